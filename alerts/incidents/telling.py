@@ -30,13 +30,13 @@ class PastReports:
         self._times = sorted(incident.reported_at for incident in index)
         self._told: int | None = None
 
-    def tell(self, tracker: Tracker, until: float) -> Sequence[Alert]:
-        """Call before each overpass, with its time."""
+    def tell(self, tracker: Tracker, until: float, issued_at: float | None = None) -> Sequence[Alert]:
+        """Call before each overpass, with the time up to which reports are known."""
         reported = bisect_right(self._times, until)
         if self._told is not None and reported <= self._told:
             return ()
         self._told = reported
-        return tracker.apply_incidents(self._index, time.time(), until).alerts
+        return tracker.apply_incidents(self._index, issued_at or time.time(), until).alerts
 
 
 class LiveLists:

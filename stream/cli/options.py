@@ -86,3 +86,12 @@ def region_flags(
         "swap_axes": swap_axes or None,
         "encoding": encoding if file else None,
     }
+
+
+AsLiveOption = Annotated[
+    bool,
+    typer.Option(
+        "--as-live",
+        help="In order of arrival: scans 10 minutes after their observation, and orbiters 150.",
+    ),
+]

@@ -13,6 +13,7 @@ from alerts.store import Store
 from alerts.tracking.tracker import Tracker
 from processors.overpass import Overpass
 from stream.config.settings import Settings
+from stream.offline.arrival_order import arrival_time, in_arrival_order
 from stream.pipeline.tracking_step import StoredTracker
 
 COMMIT_EVERY_S = 1.0
@@ -23,14 +24,17 @@ def replayed(
     settings: Settings,
     regions: Regions,
     incidents: IncidentIndex | None = None,
+    *,
+    as_live: bool = False,
 ) -> Iterator[Alert]:
-    """The alerts alone: nothing is kept."""
+    """The alerts alone: nothing is kept. `as_live` tracks each overpass when it would have arrived."""
     tracker = Tracker(settings.tracking, regions, Places())
     reports = None if incidents is None else PastReports(incidents)
-    for overpass in overpasses:
+    for overpass in in_arrival_order(overpasses) if as_live else overpasses:
+        arrived_at = arrival_time(overpass) if as_live else None
         if reports:
-            yield from reports.tell(tracker, overpass.observed_at)
-        yield from tracker.observe(overpass, time.time()).alerts
+            yield from reports.tell(tracker, arrived_at or overpass.observed_at, arrived_at)
+        yield from tracker.observe(overpass, arrived_at or time.time()).alerts
 
 
 def replayed_into(
@@ -43,6 +47,7 @@ def replayed_into(
     in_step: bool = False,
     pushing: bool = False,
     incidents: IncidentIndex | None = None,
+    as_live: bool = False,
 ) -> Iterator[Alert]:
     """Goes on from the store's fires, and yields each alert once it is stored.
 
@@ -50,6 +55,8 @@ def replayed_into(
     each fire as it was at the alert that is being yielded. With `pushing`, subscribers are judged at each
     overpass, as in the service.
     """
+    if as_live:
+        overpasses = in_arrival_order(overpasses)
     if pushing:
         from stream.offline.pushing import pushed_in_step
 
@@ -62,7 +69,7 @@ def replayed_into(
 
     while True:
         due = time.monotonic() + COMMIT_EVERY_S
-        step = tracker.step(left, lambda _: stale, is_enough, reports)
+        step = tracker.step(left, lambda _: stale, is_enough, reports, arrival_time if as_live else None)
         yield from (entry.alert for entry in store.commit(step.changes, step.alerts, step.overpasses))
         if not step.overpasses:
             return

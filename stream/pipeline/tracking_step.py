@@ -57,17 +57,24 @@ class StoredTracker:
         is_stale: Callable[[Overpass], bool],
         is_enough: Callable[[Sequence[Alert]], bool] = lambda _: False,
         reports: PastReports | None = None,
+        arrival_time: Callable[[Overpass], float] | None = None,
     ) -> Step:
-        """Takes overpasses until there are no more, or the alerts so far are enough for one step."""
+        """Takes overpasses until there are no more, or the alerts so far are enough for one step.
+
+        `arrival_time` stands in for the wall clock.
+        """
         began_at = time.time()
         self.tracker.apply_corrections(self._store.records(CORRECTION_PREFIX))
         alerts: list[Alert] = []
         looks: list[tuple[Overpass, Sequence[Alert]]] = []
         held_back: Counter[str] = Counter()
         for overpass in overpasses:
-            if reports and (told := reports.tell(self.tracker, overpass.observed_at)):
+            arrived_at = arrival_time(overpass) if arrival_time else None
+            if reports and (
+                told := reports.tell(self.tracker, arrived_at or overpass.observed_at, arrived_at)
+            ):
                 alerts += [replace(alert, stale=is_stale(overpass)) for alert in told]
-            outcome = self.tracker.observe(overpass, time.time(), stale=is_stale(overpass))
+            outcome = self.tracker.observe(overpass, arrived_at or time.time(), stale=is_stale(overpass))
             alerts += outcome.alerts
             if outcome.held_back:
                 held_back.update(outcome.held_back)

@@ -4,6 +4,7 @@ import pty
 import subprocess
 from contextlib import suppress
 
+import pytest
 from lxml import etree
 
 from tests import support
@@ -27,6 +28,18 @@ def test_files_are_replayed_in_observation_order_whatever_their_names(tmp_path):
     write_hotspots(tmp_path / "b.csv", 42, date="2021-07-01")
     lines = emberwatch("replay", tmp_path).stdout.splitlines()
     assert [json.loads(line)["geometry"]["coordinates"][1] for line in lines] == [42, 41]
+
+
+@pytest.mark.parametrize("stored", [False, True])
+def test_as_live_takes_a_scan_before_an_earlier_orbiter_pass_and_issues_each_on_arrival(tmp_path, stored):
+    (file := tmp_path / "heat.csv").write_text(
+        "latitude,longitude,acq_date,acq_time,satellite,confidence,frp\n"
+        "41,-120,2021-07-01,1000,N,h,80\n42,-120,2021-07-01,1100,G17,90,80\n43,-120,2021-07-01,1225,G17,90,800\n"
+    )
+    done = emberwatch("replay", "--as-live", file, *("--state", tmp_path / "state") * stored)
+    alerts = [json.loads(line)["properties"] for line in done.stdout.splitlines()]
+    times = [(each["observed_at"][11:16], each["issued_at"][11:16]) for each in alerts]
+    assert times == [("11:00", "11:10"), ("10:00", "12:30"), ("12:25", "12:35")]
 
 
 def test_alerts_are_utf_8_whatever_the_locale(tmp_path):

@@ -56,6 +56,7 @@ def replay(
     incident_time_zone: incident_options.IncidentZoneOption = None,
     column: options.ColumnOption = None,
     time_zone: options.TimeZoneOption = None,
+    as_live: options.AsLiveOption = False,
 ) -> None:
     """Run past files through the whole chain, and print one alert a line."""
     from stream.config.settings import load_settings
@@ -79,7 +80,15 @@ def replay(
     with ExitStack() as stack:
         store = _open_store(stack, state, needed=push or form is Format.CAP)
         alerts = _alerts(
-            paths, settings, store, state, failures, index, push=push, in_step=form is Format.CAP
+            paths,
+            settings,
+            store,
+            state,
+            failures,
+            index,
+            push=push,
+            in_step=form is Format.CAP,
+            as_live=as_live,
         )
         _write(alerts, settings, store if form is Format.CAP else None, out)
         if store and push:
@@ -107,6 +116,7 @@ def _alerts(
     *,
     push: bool,
     in_step: bool,
+    as_live: bool,
 ) -> Iterable[Alert]:
     from processors.detector import Detector
     from stream.config.checks import checked_regions
@@ -119,10 +129,18 @@ def _alerts(
     timeline = Timeline(find_inputs(paths, failures.add), detector, settings.hotspots, failures.add)
     overpasses = with_notes(with_progress(timeline, "Replaying", len(timeline)))
     if store is None:
-        return replayed(overpasses, settings, regions, incidents)
+        return replayed(overpasses, settings, regions, incidents, as_live=as_live)
     stale = bool(state) and not push
     return replayed_into(
-        store, overpasses, settings, regions, stale=stale, incidents=incidents, in_step=in_step, pushing=push
+        store,
+        overpasses,
+        settings,
+        regions,
+        stale=stale,
+        incidents=incidents,
+        in_step=in_step,
+        pushing=push,
+        as_live=as_live,
     )
 
 

@@ -52,6 +52,7 @@ def season(
     ] = False,
     column: options.ColumnOption = None,
     time_zone: options.TimeZoneOption = None,
+    as_live: options.AsLiveOption = False,
 ) -> None:
     """Replay a season, and score its alerts against an agency's incidents or mapped perimeters."""
     from dataclasses import asdict, replace
@@ -86,7 +87,7 @@ def season(
             yield overpass
 
     # The tracker is not shown the list that it is scored against.
-    alerts = list(replayed(kept(), settings, Regions()))
+    alerts = list(replayed(kept(), settings, Regions(), as_live=as_live))
     # With nothing read, a row of zeros would say that there were no fires.
     if failures.count and not overpasses:
         failures.exit_if_any()
