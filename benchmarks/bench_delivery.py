@@ -23,10 +23,10 @@ from alerts.delivery.dispatcher import Dispatcher
 from alerts.delivery.process import prepare_process
 from alerts.delivery.settings import DeliverySettings, Subscription
 from alerts.formats.settings import FormatSettings
-from alerts.ledger import LocalLedger
 from alerts.places import Places
 from alerts.regions.index import Regions
-from alerts.store import Store
+from alerts.storage.ledger import LocalLedger
+from alerts.storage.store import Store
 from alerts.tracking.settings import TrackingSettings
 from alerts.tracking.tracker import Tracker
 from benchmarks.figures import Figure

@@ -9,7 +9,7 @@ import statistics
 import time
 
 from alerts.delivery.process import prepare_process
-from alerts.tracking.fire import FIRE_PREFIX
+from alerts.tracking.fire.record import FIRE_PREFIX
 from benchmarks.figures import SAMPLES, Figure
 from scripts.screenshot_map import showing
 

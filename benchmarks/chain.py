@@ -10,8 +10,8 @@ from tempfile import TemporaryDirectory
 
 import h5py
 
-from alerts.ledger import LocalLedger
-from alerts.store import Store
+from alerts.storage.ledger import LocalLedger
+from alerts.storage.store import Store
 from benchmarks.figures import SAMPLES, median_seconds
 from stream.arrival import Arrival
 from stream.config.settings import load_settings

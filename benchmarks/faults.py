@@ -13,7 +13,7 @@ from pathlib import Path
 
 from kafka.errors import KafkaError
 
-from alerts.store import StoreError
+from alerts.storage.store import StoreError
 from benchmarks.figures import ROOT
 from benchmarks.running import COMMAND
 from scripts.kafka_broker import Broker

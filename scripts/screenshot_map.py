@@ -15,10 +15,10 @@ from unittest.mock import patch
 from aiohttp.test_utils import TestServer
 from playwright.async_api import Browser, async_playwright
 
-from alerts.feeds import list_read
 from alerts.places import Places
-from alerts.store import Store
-from alerts.tracking.views import FireCache, stored_fires
+from alerts.storage.feeds import list_read
+from alerts.storage.store import Store
+from alerts.tracking.views.stored import FireCache, stored_fires
 from alerts.web import alert_routes, fire_routes, health, picture_routes
 from alerts.web.app import build_app
 from alerts.web.map import routes as map_routes

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Protocol
 from urllib.parse import unquote, urlsplit
 
-from alerts.records import Changes, pack_record, unpack_record
+from alerts.storage.records import Changes, pack_record, unpack_record
 
 INLINE = "inline://"
 

@@ -10,8 +10,8 @@ from prometheus_client.metrics_core import GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
 from alerts.alert import Kind
-from alerts.feeds import is_watching, read_feeds
-from alerts.store import Store
+from alerts.storage.feeds import is_watching, read_feeds
+from alerts.storage.store import Store
 from processors.detections import Source
 from processors.detector import ScanResult
 

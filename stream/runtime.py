@@ -7,8 +7,8 @@ import signal
 from collections.abc import Callable
 from contextlib import suppress
 
-from alerts.ledger import Ledger
 from alerts.places import Places
+from alerts.storage.ledger import Ledger
 from stream.config.checks import checked_regions
 from stream.config.settings import Settings
 from stream.download.downloader import Downloader

@@ -6,13 +6,13 @@ from dataclasses import replace
 
 from alerts.actions.action import DISMISSALS, Action, Verb
 from alerts.actions.extent import Extent
-from alerts.actions.standing import Standing, verdict_in
+from alerts.actions.response import ResponseState, verdict_in
 from alerts.alert import Priority
-from alerts.records import Changes
-from alerts.store import Store
-from alerts.tracking.fire import Fire
-from alerts.tracking.site_list import removals_over, site_around
-from alerts.tracking.sites import CORRECTION_PREFIX, MAX_RADIUS_KM, Site, corrected_sites
+from alerts.storage.records import Changes
+from alerts.storage.store import Store
+from alerts.tracking.fire.record import Fire
+from alerts.tracking.judging.sites import CORRECTION_PREFIX, MAX_RADIUS_KM, Site, corrected_sites
+from alerts.tracking.views.site_list import removals_over, site_around
 
 MOST_ACTIONS = 1000  # on one fire
 
@@ -33,7 +33,7 @@ def take(
 ) -> tuple[Action, Changes]:
     if len(earlier) >= MOST_ACTIONS * (1 if verb is Verb.NOTE else 2):
         raise RefusalError(f"this fire already has {len(earlier)} actions")
-    dismissed = Standing.of(earlier, fire).dismissed_as and verb is Verb.ACKNOWLEDGE
+    dismissed = ResponseState.of(earlier, fire).dismissed_as and verb is Verb.ACKNOWLEDGE
     action = Action(
         id=f"x-{secrets.token_hex(6)}",
         fire_id=fire.id,

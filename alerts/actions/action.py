@@ -8,10 +8,10 @@ from enum import StrEnum
 from typing import Any
 
 from alerts.actions.extent import Extent
-from alerts.records import Changes, pack_record, unpack_record
-from alerts.store import Store
-from alerts.tracking.fire import FIRE_PREFIX
-from alerts.tracking.sites import Site
+from alerts.storage.records import Changes, pack_record, unpack_record
+from alerts.storage.store import Store
+from alerts.tracking.fire.record import FIRE_PREFIX
+from alerts.tracking.judging.sites import Site
 from processors.times import format_time
 
 ACTIONS = "action/"

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from alerts.tracking.fire import Fire
-from alerts.tracking.ground import BLUR_PIXELS, SIZE, XYZ
+from alerts.tracking.fire.ground import BLUR_PIXELS, SIZE, XYZ
+from alerts.tracking.fire.record import Fire
 
 # The same heat reads up to twice as strong from one look or sensor to the next.
 POWER_FACTOR, POWER_MARGIN_MW = 3.0, 30.0

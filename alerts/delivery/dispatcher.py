@@ -12,13 +12,15 @@ from dataclasses import replace
 from typing import Any
 
 from alerts.actions.action import ACTIONS, Casebook
-from alerts.delivery.addresses import LookUp, look_up
-from alerts.delivery.composer import Composer
-from alerts.delivery.courier import AttemptHook, Courier
-from alerts.delivery.journal import Journal
-from alerts.delivery.lane import Lane
-from alerts.delivery.outbox import Outbox
-from alerts.delivery.records import (
+from alerts.delivery.channels.addresses import LookUp, look_up
+from alerts.delivery.notices.notifier import HealthNotifier
+from alerts.delivery.notices.troubles import feed_conditions, lane_conditions, work_conditions
+from alerts.delivery.queue.composer import Composer
+from alerts.delivery.queue.courier import AttemptHook, Courier
+from alerts.delivery.queue.journal import Journal
+from alerts.delivery.queue.lane import Lane
+from alerts.delivery.queue.outbox import Outbox
+from alerts.delivery.queue.records import (
     CURSOR,
     LOG,
     REDELIVERIES,
@@ -27,23 +29,21 @@ from alerts.delivery.records import (
     delivery_key,
     routed_position,
 )
-from alerts.delivery.renamed_regions import trace_regions, under_new_names
-from alerts.delivery.retention import FORGET_FIRES_AFTER_S, prune
-from alerts.delivery.router import Router
-from alerts.delivery.routing import RegionIndex
-from alerts.delivery.sender import Sender
+from alerts.delivery.queue.retention import FORGET_FIRES_AFTER_S, prune
+from alerts.delivery.queue.sender import Sender
+from alerts.delivery.routing.region_index import RegionIndex
+from alerts.delivery.routing.renamed_regions import trace_regions, under_new_names
+from alerts.delivery.routing.router import Router
+from alerts.delivery.routing.silences import SILENCES, read_silences
 from alerts.delivery.settings import DeliverySettings, Subscription
-from alerts.delivery.silences import SILENCES, read_silences
 from alerts.delivery.subscribers import ROSTER, SUBSCRIPTIONS, Subscriber, usable
-from alerts.delivery.troubles import feed_conditions, lane_conditions, work_conditions
-from alerts.delivery.watchman import Watchman
-from alerts.feeds import read_feeds
 from alerts.formats.settings import FormatSettings
-from alerts.ledger import Ledger, wake_on
-from alerts.records import Changes, pack_record, unpack_record
 from alerts.regions.index import Regions
-from alerts.store import Logged, StoreError
-from alerts.tracking.fire import FIRE_PREFIX
+from alerts.storage.feeds import read_feeds
+from alerts.storage.ledger import Ledger, wake_on
+from alerts.storage.records import Changes, pack_record, unpack_record
+from alerts.storage.store import Logged, StoreError
+from alerts.tracking.fire.record import FIRE_PREFIX
 
 FIRST_START_REACH_S = 3600.0  # in a cluster the tracker may well be at work before the first deliverer
 PRUNE_EVERY_S = 3600.0
@@ -325,7 +325,7 @@ class Dispatcher:
             await asyncio.sleep(min(WATCH_EVERY_S, settings.notice_after / 2))
             try:
                 now, lanes = time.time(), self._lanes.values()
-                watchman = watchman or Watchman(
+                watchman = watchman or HealthNotifier(
                     self._store, self._journal, self._formats, settings.notice_after, now
                 )
                 from_api = any(lane.subscriber.owner for lane in lanes)

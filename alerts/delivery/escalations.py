@@ -6,14 +6,14 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 
 from alerts.alert import Alert, Kind, Priority
-from alerts.delivery.journal import Journal
-from alerts.delivery.lane import Lane
+from alerts.delivery.queue.journal import Journal
+from alerts.delivery.queue.lane import Lane
 from alerts.delivery.rulings import Rulings, named
 from alerts.delivery.settings import UNACKNOWLEDGED
 from alerts.formats.message import absorbed_fires
-from alerts.records import pack_record, unpack_record
-from alerts.store import Store
-from alerts.tracking.fire import Status, derive_id
+from alerts.storage.records import pack_record, unpack_record
+from alerts.storage.store import Store
+from alerts.tracking.fire.record import Status, derive_id
 
 ESCALATIONS = "dispatch/escalation/"  # by fire and subscriber
 

@@ -5,13 +5,13 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from alerts.actions.action import DISMISSALS, Casebook
-from alerts.actions.standing import Standing
+from alerts.actions.response import ResponseState
 from alerts.alert import Alert
-from alerts.delivery.journal import Journal
-from alerts.records import pack_record
-from alerts.store import Store, StoreError
-from alerts.tracking.fire import FIRE_PREFIX, Fire
-from alerts.tracking.views import find_fire
+from alerts.delivery.queue.journal import Journal
+from alerts.storage.records import pack_record
+from alerts.storage.store import Store, StoreError
+from alerts.tracking.fire.record import FIRE_PREFIX, Fire
+from alerts.tracking.views.stored import find_fire
 
 OUTGROWN_TOLD = "dispatch/outgrown/"  # by the dismissal's id
 
@@ -39,28 +39,30 @@ class Rulings:
     def note_looks(self, fire_ids: Iterable[str]) -> None:
         self.due |= self._watched.intersection(fire_ids)
 
-    def on(self, fire_id: str) -> Standing:
-        return self.case(fire_id)[1] if self._cases.by_fire else Standing()
+    def on(self, fire_id: str) -> ResponseState:
+        return self.case(fire_id)[1] if self._cases.by_fire else ResponseState()
 
-    def case(self, fire_id: str) -> tuple[Fire | None, Standing]:
+    def case(self, fire_id: str) -> tuple[Fire | None, ResponseState]:
         """A fire that cannot be read has no ruling, and so it pages."""
         try:
             record = self._store.record(FIRE_PREFIX + fire_id)
             fire = Fire.from_record(record) if record else None
             if not fire and fire_id in self._cases.by_fire:
                 fire = find_fire(self._store, fire_id)
-            return fire, Standing.of(self._cases.on(fire.id, *fire.merged_ids), fire) if fire else Standing()
+            return fire, ResponseState.of(
+                self._cases.on(fire.id, *fire.merged_ids), fire
+            ) if fire else ResponseState()
         except StoreError:
             raise
         except Exception:
             log.exception("the record of fire %s cannot be read", fire_id)
-            return None, Standing()
+            return None, ResponseState()
 
-    def is_untold(self, standing: Standing) -> bool:
+    def is_untold(self, standing: ResponseState) -> bool:
         """Whether the fire has outgrown a dismissal, and no subscriber has heard so."""
         return bool(standing.outgrown and standing.verdict and standing.verdict.id not in self._told)
 
-    def telling(self, alert: Alert, standing: Standing) -> Alert:
+    def telling(self, alert: Alert, standing: ResponseState) -> Alert:
         """The alert, worded as the one that says so."""
         if not standing.verdict:
             return alert
@@ -70,5 +72,5 @@ class Rulings:
         return replace(alert, details={**alert.details, "why": why, "outgrown": standing.outgrown})
 
 
-def named(alert: Alert, standing: Standing) -> Alert:
+def named(alert: Alert, standing: ResponseState) -> Alert:
     return replace(alert, details={**alert.details, "name": standing.name}) if standing.name else alert

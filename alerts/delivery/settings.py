@@ -16,11 +16,11 @@ from pydantic import (
 )
 
 from alerts.alert import Kind, Priority
-from alerts.delivery.areas import Area, Box, Circle
+from alerts.delivery.routing.areas import Area, Box, Circle
+from alerts.delivery.routing.selection import ESCALATED, INCIDENT_MATCHED, FireFilter
+from alerts.delivery.secret import FROM_API, Secret
 from alerts.formats.measures import Units
 from alerts.formats.settings import Home, TimeZoneName
-from alerts.secret import FROM_API, Secret
-from alerts.selection import ESCALATED, INCIDENT_MATCHED, Concern
 from alerts.tracking.policy import Reason
 from processors.detections import Source
 from processors.setting_types import ConfigPath, Duration, OneOrMore, Section
@@ -34,7 +34,7 @@ QUALIFIED, SILENCE_ENDED, OUTGROWN, UNACKNOWLEDGED = MADE_REASONS
 """The reasons of alerts that are made for subscribers, when a withheld fire is let through."""
 
 _REASONS = tuple(dict.fromkeys(map(str, (*Reason, ESCALATED, INCIDENT_MATCHED, *MADE_REASONS))))
-_concern = cache(Concern)
+_concern = cache(FireFilter)
 
 
 def _plain_name(name: str) -> str:
@@ -122,7 +122,7 @@ class Subscription(Section):
         return self.circle or self.bbox
 
     @property
-    def concern(self) -> Concern:
+    def concern(self) -> FireFilter:
         return _concern(self.min_priority, self.unreported)
 
     @model_validator(mode="after")

@@ -9,14 +9,14 @@ from typing import Any
 
 from pydantic import SecretStr
 
-from alerts.delivery.addresses import AddressGuard, LookUp, look_up
+from alerts.delivery.channels.addresses import AddressGuard, LookUp, look_up
 from alerts.delivery.channels.contract import Destination
 from alerts.delivery.channels.registry import channel_name
+from alerts.delivery.secret import FROM_API
 from alerts.delivery.settings import DeliverySettings, Subscription
 from alerts.formats.settings import FormatSettings
-from alerts.records import pack_record, unpack_record
-from alerts.secret import FROM_API
-from alerts.store import Store
+from alerts.storage.records import pack_record, unpack_record
+from alerts.storage.store import Store
 
 SUBSCRIPTIONS = "subscription/"
 """Those made through the API, by name. The API writes them."""

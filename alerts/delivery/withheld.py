@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from alerts.alert import Alert
-from alerts.delivery.journal import Journal
-from alerts.records import pack_record, unpack_record
-from alerts.store import Store
+from alerts.delivery.queue.journal import Journal
+from alerts.storage.records import pack_record, unpack_record
+from alerts.storage.store import Store
 
 WITHHELD = "dispatch/withheld/"  # by fire
 

@@ -7,7 +7,7 @@ from alerts.formats.cap import render_cap
 from alerts.formats.files import write_whole
 from alerts.formats.message import Message, logged_message
 from alerts.formats.settings import FormatSettings
-from alerts.store import Store
+from alerts.storage.store import Store
 
 
 class CapFolder:

@@ -8,10 +8,10 @@ from itertools import chain
 from xml.etree.ElementTree import Element, tostring
 
 from alerts.alert import Alert
+from alerts.delivery.routing.selection import Selection
 from alerts.formats.markup import add, no_html
 from alerts.formats.text import headline
-from alerts.selection import Selection
-from alerts.store import AlertFilter, Logged, Store
+from alerts.storage.store import AlertFilter, Logged, Store
 from processors.text.inert import inert
 from processors.times import format_time
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from alerts.alert import Alert, Kind
 from alerts.formats.outline import Rings, outline_at
-from alerts.store import AlertFilter, Logged, Store
+from alerts.storage.store import AlertFilter, Logged, Store
 from processors.times import DAY_S
 
 LIFETIME_S = DAY_S

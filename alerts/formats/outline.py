@@ -8,8 +8,8 @@ from shapely.errors import ShapelyError
 from shapely.geometry import shape
 
 from alerts.alert import Alert
-from alerts.store import Store
-from alerts.tracking.views import feature_of
+from alerts.storage.store import Store
+from alerts.tracking.views.stored import feature_of
 from processors.times import format_time
 
 MOST_VERTICES = 100  # keeps a message small enough for gateways

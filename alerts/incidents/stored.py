@@ -8,14 +8,14 @@ from dataclasses import dataclass, replace
 
 import shapely
 
-from alerts.feeds import read_feeds
 from alerts.incidents.incident import Incident
 from alerts.incidents.index import IncidentIndex
 from alerts.incidents.presets import PRESETS
 from alerts.incidents.territory import territory_of
-from alerts.records import Changes, pack_record, unpack_record
 from alerts.regions.shapes import box_shape
-from alerts.store import Store
+from alerts.storage.feeds import read_feeds
+from alerts.storage.records import Changes, pack_record, unpack_record
+from alerts.storage.store import Store
 
 INCIDENT_PREFIX = "incident/"
 LIST_PREFIX = "incident-list/"

@@ -10,11 +10,11 @@ from collections.abc import Awaitable, Callable, Sequence
 from contextlib import suppress
 
 from alerts.alert import Alert
-from alerts.feeds import PREFIX as FEED_PREFIX
 from alerts.incidents.index import IncidentIndex
 from alerts.incidents.stored import LIST_PREFIX, ListState, list_states, stored_index
-from alerts.ledger import wake_on
-from alerts.store import Store
+from alerts.storage.feeds import PREFIX as FEED_PREFIX
+from alerts.storage.ledger import wake_on
+from alerts.storage.store import Store
 from alerts.tracking.tracker import Tracker
 
 _LOOK_EVERY_S = 30.0  # a feed goes stale without any record changing

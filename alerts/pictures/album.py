@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from alerts.alert import Alert, Priority
-from alerts.ledger import with_room_made
 from alerts.pictures.evidence import Exhibit, Seen
-from alerts.records import Changes
-from alerts.store import AlertFilter, Store, StoreError
+from alerts.storage.ledger import with_room_made
+from alerts.storage.records import Changes
+from alerts.storage.store import AlertFilter, Store, StoreError
 from processors.overpass import Overpass
 from processors.times import format_time
 

@@ -7,7 +7,7 @@ from threading import Lock
 from alerts.alert import Alert
 from alerts.pictures.album import evidence_of
 from alerts.pictures.drawing import draw
-from alerts.store import Store
+from alerts.storage.store import Store
 
 PATIENCE_S = 1.0  # drawing takes about 20 ms
 

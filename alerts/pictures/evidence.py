@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from alerts.records import pack_record, unpack_record
+from alerts.storage.records import pack_record, unpack_record
 from processors.arrays import Column, FloatArray
 from processors.cutouts import Cutouts
 from processors.geometry.base import KM_PER_DEGREE

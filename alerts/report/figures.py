@@ -10,9 +10,9 @@ import numpy as np
 
 from alerts.places import Places
 from alerts.report.survey import NO_FIRE, Scope, Survey, within
-from alerts.tracking.fire import Fire
-from alerts.tracking.ground import AREA, BURNING_S, FIRST, XYZ
-from alerts.tracking.history import FireHistory, Look
+from alerts.tracking.fire.ground import AREA, BURNING_S, FIRST, XYZ
+from alerts.tracking.fire.history import FireHistory, Look
+from alerts.tracking.fire.record import Fire
 from processors.arrays import FloatArray
 from processors.detections import Source
 from processors.products.emissions import FUEL_TYPES, fuel_t, fuel_types, smoke_t

@@ -10,9 +10,9 @@ import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
-from alerts.tracking.fire import FIRE_PREFIX, Fire
-from alerts.tracking.ground import SIZE, XYZ
-from alerts.tracking.pixels import MAX_PIXEL_KM
+from alerts.tracking.fire.ground import SIZE, XYZ
+from alerts.tracking.fire.record import FIRE_PREFIX, Fire
+from alerts.tracking.linking.pixels import MAX_PIXEL_KM
 from alerts.tracking.tracker import Tracker
 from processors.arrays import BoolArray, FloatArray, IntArray
 from processors.coverage import CELL_DEG, Coverage

@@ -13,7 +13,7 @@ import shapely
 from scipy.spatial import cKDTree
 from shapely.geometry.base import BaseGeometry
 
-from alerts.tracking.sites import Site
+from alerts.tracking.judging.sites import Site
 from processors.arrays import FloatArray, IntArray
 from processors.detections import Source
 from processors.geometry.sphere import to_lonlat, to_points

@@ -6,11 +6,11 @@ from typing import Any
 
 from alerts.alert import Alert, Kind
 from alerts.places import Places
-from alerts.tracking.features import fire_facts
-from alerts.tracking.fire import Fire, Status, derive_id
-from alerts.tracking.history import Look
+from alerts.tracking.fire.history import Look
+from alerts.tracking.fire.record import Fire, Status, derive_id
+from alerts.tracking.linking.sighting import Sighting
 from alerts.tracking.policy import Held, Hold, Reason, Send
-from alerts.tracking.sighting import Sighting
+from alerts.tracking.views.features import fire_facts
 
 # Only subscribers who ask get these, so they stand in for no other alert.
 _ON_REQUEST = (Reason.ESCALATED, Reason.INCIDENT_MATCHED)

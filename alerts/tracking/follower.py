@@ -9,23 +9,25 @@ import shapely
 from alerts.alert import Kind
 from alerts.incidents.index import IncidentIndex
 from alerts.regions.index import Regions
-from alerts.tracking import births, claims, classification, policy
+from alerts.tracking import policy
 from alerts.tracking.announcer import Announcer
-from alerts.tracking.fire import Fire
-from alerts.tracking.ground import BURNING_S, XYZ
-from alerts.tracking.history import Look
-from alerts.tracking.index import FireIndex
-from alerts.tracking.linking import may_merge
-from alerts.tracking.neighbourhood import BURNS, Neighbourhoods
-from alerts.tracking.pixels import Pixels
+from alerts.tracking.fire.ground import BURNING_S, XYZ
+from alerts.tracking.fire.history import Look
+from alerts.tracking.fire.index import FireIndex
+from alerts.tracking.fire.neighbourhood import BURNS, Neighbourhoods
+from alerts.tracking.fire.record import Fire
+from alerts.tracking.fire.retired import RetiredFires
+from alerts.tracking.judging import classification
+from alerts.tracking.judging.priority import FLAMES_MW
+from alerts.tracking.judging.sites import Sites
+from alerts.tracking.linking import births, claims
+from alerts.tracking.linking.links import may_merge
+from alerts.tracking.linking.pixels import Pixels
+from alerts.tracking.linking.sighting import Sighting, Touch
+from alerts.tracking.linking.spot_fires import SpotFires
 from alerts.tracking.policy import Held, Reason, Send
-from alerts.tracking.priority import FLAMES_MW
 from alerts.tracking.ranking import Ranking
-from alerts.tracking.retired import RetiredFires
 from alerts.tracking.settings import TrackingSettings
-from alerts.tracking.sighting import Sighting, Touch
-from alerts.tracking.sites import Sites
-from alerts.tracking.spotting import SpotFires
 from processors.arrays import BoolArray
 from processors.detections import Source
 from processors.geometry.sun import sun_elevation_deg

@@ -5,10 +5,10 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from alerts.alert import Kind
-from alerts.tracking.corroboration import weigh
-from alerts.tracking.fire import Fire, Status
-from alerts.tracking.ground import BURNING_S
-from alerts.tracking.history import Look, is_geostationary, same_look_s
+from alerts.tracking.fire.ground import BURNING_S
+from alerts.tracking.fire.history import Look, is_geostationary, same_look_s
+from alerts.tracking.fire.record import Fire, Status
+from alerts.tracking.judging.confirmation import weigh
 from alerts.tracking.settings import PolicySettings
 from processors.detections import Source
 from processors.times import DAY_S, HOUR_S

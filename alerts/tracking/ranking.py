@@ -8,15 +8,15 @@ from typing import Any
 from alerts.alert import Kind, Priority
 from alerts.incidents.index import IncidentIndex
 from alerts.places import town_for_name
-from alerts.tracking.features import setting
-from alerts.tracking.fire import Fire
-from alerts.tracking.ground import XYZ
-from alerts.tracking.history import Look
-from alerts.tracking.land import Setting, land_cover
-from alerts.tracking.linking import HALF_DIAGONAL
+from alerts.tracking.fire.ground import XYZ
+from alerts.tracking.fire.history import Look
+from alerts.tracking.fire.land import Setting, land_cover
+from alerts.tracking.fire.record import Fire
+from alerts.tracking.judging.priority import assess
+from alerts.tracking.linking.links import HALF_DIAGONAL
+from alerts.tracking.linking.sighting import Sighting
 from alerts.tracking.policy import Reason, Send
-from alerts.tracking.priority import assess
-from alerts.tracking.sighting import Sighting
+from alerts.tracking.views.features import setting
 from processors.detections import Source
 from processors.times import DAY_S
 

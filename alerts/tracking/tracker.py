@@ -9,26 +9,26 @@ import numpy as np
 
 from alerts.incidents.index import IncidentIndex
 from alerts.places import Places
-from alerts.records import Changes
 from alerts.regions.index import Regions
+from alerts.storage.records import Changes
 from alerts.tracking.announcer import Announcer, Outcome
-from alerts.tracking.clock import Clock
-from alerts.tracking.endings import Endings
-from alerts.tracking.features import fire_feature
-from alerts.tracking.fire import FIRE_PREFIX, STATE_PREFIX, Fire, Status
+from alerts.tracking.fire.clock import Clock
+from alerts.tracking.fire.ground import BURNING_S
+from alerts.tracking.fire.index import FireIndex
+from alerts.tracking.fire.neighbourhood import Neighbourhoods
+from alerts.tracking.fire.record import FIRE_PREFIX, STATE_PREFIX, Fire, Status
+from alerts.tracking.fire.repeats import Repeats
+from alerts.tracking.fire.retired import RetiredFires
 from alerts.tracking.follower import Follower
-from alerts.tracking.ground import BURNING_S
-from alerts.tracking.index import FireIndex
-from alerts.tracking.linking import link
-from alerts.tracking.neighbourhood import Neighbourhoods
-from alerts.tracking.pixels import Pixels
+from alerts.tracking.judging.endings import Endings
+from alerts.tracking.judging.sites import CORRECTION_PREFIX, Sites, configured_sites, corrected_sites
+from alerts.tracking.linking.links import link
+from alerts.tracking.linking.pixels import Pixels
+from alerts.tracking.linking.sighting import sightings
 from alerts.tracking.policy import Hold
 from alerts.tracking.ranking import Ranking
-from alerts.tracking.repeats import Repeats
-from alerts.tracking.retired import RetiredFires
 from alerts.tracking.settings import TrackingSettings
-from alerts.tracking.sighting import sightings
-from alerts.tracking.sites import CORRECTION_PREFIX, Sites, configured_sites, corrected_sites
+from alerts.tracking.views.features import fire_feature
 from processors.detections import Detections, Source
 from processors.overpass import Overpass
 from processors.times import DAY_S

@@ -14,10 +14,10 @@ from alerts.actions import acting
 from alerts.actions.action import DISMISSALS, Action, Verb, actions_on, regions_outside
 from alerts.delivery.settings import ADMIN
 from alerts.formats.text import one_line
-from alerts.ledger import Ledger
 from alerts.regions.index import Regions
-from alerts.tracking.fire import Fire
-from alerts.tracking.ground import XYZ
+from alerts.storage.ledger import Ledger
+from alerts.tracking.fire.ground import XYZ
+from alerts.tracking.fire.record import Fire
 from alerts.web.app import RequestError, json_reply
 from alerts.web.auth import Guard, Holder
 from alerts.web.fire_routes import live_fire

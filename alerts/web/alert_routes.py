@@ -10,11 +10,11 @@ import orjson
 from aiohttp import web
 
 from alerts.actions.action import ACTIONS
-from alerts.delivery.silences import SILENCES
-from alerts.ledger import wake_on
-from alerts.selection import Selection
-from alerts.store import MAX_POSITION, Logged, Store, StoreError
-from alerts.unlogged import find_alert
+from alerts.delivery.routing.selection import Selection
+from alerts.delivery.routing.silences import SILENCES
+from alerts.storage.ledger import wake_on
+from alerts.storage.store import MAX_POSITION, Logged, Store, StoreError
+from alerts.storage.unlogged import find_alert
 from alerts.web.app import GEOJSON, RequestError, json_reply
 from alerts.web.auth import RECHECK
 from alerts.web.query import FILTERS, alert_filter, require_only, selection, whole_number

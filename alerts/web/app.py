@@ -7,7 +7,7 @@ import orjson
 from aiohttp import web
 from aiohttp.typedefs import Handler, Middleware
 
-from alerts.store import StoreError
+from alerts.storage.store import StoreError
 
 GEOJSON = "application/geo+json"
 

@@ -11,8 +11,8 @@ from aiohttp import web
 from aiohttp.typedefs import Handler
 
 from alerts.delivery.settings import ADMIN
-from alerts.records import unpack_record
-from alerts.store import Store
+from alerts.storage.records import unpack_record
+from alerts.storage.store import Store
 from alerts.web.app import RequestError
 from alerts.web.settings import ApiSettings
 

@@ -10,10 +10,10 @@ from typing import Any, Literal, Self
 from aiohttp import web
 from pydantic import AwareDatetime, Field, model_validator
 
-from alerts.delivery.records import LOG, QUEUE, REDELIVERIES, Delivery, Status
-from alerts.ledger import Ledger
-from alerts.records import pack_record
-from alerts.store import MAX_POSITION
+from alerts.delivery.queue.records import LOG, QUEUE, REDELIVERIES, Delivery, Status
+from alerts.storage.ledger import Ledger
+from alerts.storage.records import pack_record
+from alerts.storage.store import MAX_POSITION
 from alerts.web.app import RequestError, json_reply
 from alerts.web.auth import Guard
 from alerts.web.limits import read_object, validated

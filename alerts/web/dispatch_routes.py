@@ -4,11 +4,11 @@ from collections.abc import Callable, Collection
 
 from aiohttp import web
 
-from alerts.delivery.addresses import LookUp, look_up
+from alerts.delivery.channels.addresses import LookUp, look_up
 from alerts.delivery.settings import DeliverySettings
 from alerts.formats.settings import FormatSettings
-from alerts.ledger import Ledger
 from alerts.regions.index import Regions
+from alerts.storage.ledger import Ledger
 from alerts.web import delivery_routes, export_routes, silence_routes, token_routes
 from alerts.web.auth import Guard
 from alerts.web.openapi import document

@@ -9,15 +9,15 @@ from urllib.parse import quote
 from aiohttp import web
 
 from alerts.actions.action import Casebook
-from alerts.actions.standing import held_back
-from alerts.delivery.silences import read_silences
+from alerts.actions.response import held_back
+from alerts.delivery.routing.selection import Selection
+from alerts.delivery.routing.silences import read_silences
 from alerts.formats import atom, cap
 from alerts.formats.exports import EXPORTS
 from alerts.formats.message import logged_message
 from alerts.formats.settings import FormatSettings
 from alerts.regions.index import Regions
-from alerts.selection import Selection
-from alerts.store import Store
+from alerts.storage.store import Store
 from alerts.web.alert_routes import ALERT_ID, known_alert
 from alerts.web.query import FILTERS, alert_filter, require_only, selection, whole_number
 

@@ -12,14 +12,14 @@ import shapely
 from aiohttp import web
 
 from alerts.actions.action import Casebook, actions_on
-from alerts.actions.standing import Standing
+from alerts.actions.response import ResponseState
 from alerts.alert import Priority
 from alerts.formats import fire_kml
 from alerts.regions.index import Regions
-from alerts.store import AlertFilter, Store
-from alerts.tracking.features import fire_feature, fire_story
-from alerts.tracking.fire import Fire, Status
-from alerts.tracking.views import FireCache, FireView, find_fire
+from alerts.storage.store import AlertFilter, Store
+from alerts.tracking.fire.record import Fire, Status
+from alerts.tracking.views.features import fire_feature, fire_story
+from alerts.tracking.views.stored import FireCache, FireView, find_fire
 from alerts.web.app import GEOJSON, RequestError, json_reply
 from alerts.web.auth import Guard
 from alerts.web.bounds import Bounds, bounds_of
@@ -73,7 +73,7 @@ class _Fires:
 
         def described() -> dict[str, Any]:
             feature, actions = fire_feature(fire), actions_on(self.store, fire.id, *fire.merged_ids)
-            feature["properties"] |= fire_story(fire) | Standing.of(actions, fire).describe()
+            feature["properties"] |= fire_story(fire) | ResponseState.of(actions, fire).describe()
             if holder and holder.acts_in(fire.regions):
                 feature["properties"]["actions"] = [action.describe() for action in actions]
             return feature
@@ -91,7 +91,7 @@ class _Fires:
             for view in self.cache.current():
                 if matches(view) and concern.met_by(_ranked(view.summary)):
                     actions = cases.on(*view.ids)
-                    standing = Standing.of(actions, view.fire) if actions else Standing()
+                    standing = ResponseState.of(actions, view.fire) if actions else ResponseState()
                     yield view.feature_with(standing.describe())
 
         return features()

@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 
 from aiohttp import web
 
-from alerts.feeds import is_watching, read_feeds
-from alerts.store import Store
+from alerts.storage.feeds import is_watching, read_feeds
+from alerts.storage.store import Store
 from alerts.web.app import json_reply
 from alerts.web.query import require_only
 from processors.times import format_time

@@ -11,7 +11,7 @@ from aiohttp import web
 from aiohttp.typedefs import Handler, Middleware
 from pydantic import BaseModel, ValidationError
 
-from alerts.secret import FROM_API
+from alerts.delivery.secret import FROM_API
 from alerts.web.app import RequestError
 from alerts.web.settings import ApiSettings
 

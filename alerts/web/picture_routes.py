@@ -10,7 +10,7 @@ from alerts.alert import Alert
 from alerts.pictures.album import evidence_of, recent_scans
 from alerts.pictures.drawing import MEDIA_TYPE, draw
 from alerts.pictures.evidence import Exhibit
-from alerts.store import Store
+from alerts.storage.store import Store
 from alerts.web.alert_routes import ALERT_ID, known_alert
 from alerts.web.app import RequestError, json_reply
 from alerts.web.query import require_only

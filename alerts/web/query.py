@@ -8,8 +8,8 @@ from typing import TypeVar
 from aiohttp import web
 
 from alerts.alert import Alert, Kind, Priority
-from alerts.selection import Concern, Selection
-from alerts.store import AlertFilter, Store
+from alerts.delivery.routing.selection import FireFilter, Selection
+from alerts.storage.store import AlertFilter, Store
 from alerts.web.app import RequestError
 from alerts.web.bounds import bounds_of
 from processors.detections import Source
@@ -47,11 +47,11 @@ def selection(request: web.Request, store: Store, wanted: AlertFilter) -> Select
     return Selection(store, wanted, concern_of(request), within)
 
 
-def concern_of(request: web.Request) -> Concern:
+def concern_of(request: web.Request) -> FireFilter:
     least = choices(request, "min_priority", Priority)
     if len(least) > 1:
         raise RequestError(400, f"min_priority must be one of {', '.join(Priority)}")
-    return Concern(next(iter(least), None), flag(request, "unreported"))
+    return FireFilter(next(iter(least), None), flag(request, "unreported"))
 
 
 def flag(request: web.Request, name: str) -> bool:

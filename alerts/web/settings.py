@@ -5,7 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, SecretStr, field_validator, model_validator
 
-from alerts.secret import Secret
+from alerts.delivery.secret import Secret
 from processors.setting_types import OneOrMore, Section
 
 SHORTEST_TOKEN = 16

@@ -11,8 +11,8 @@ from typing import Any
 from aiohttp import web
 
 from alerts.delivery.checks import region_problems
-from alerts.delivery.silences import SILENCES, Silence, SilenceTerms, read_silences
-from alerts.ledger import Ledger
+from alerts.delivery.routing.silences import SILENCES, Silence, SilenceTerms, read_silences
+from alerts.storage.ledger import Ledger
 from alerts.web.app import RequestError, json_reply
 from alerts.web.auth import Guard, reaches
 from alerts.web.limits import read_object, validated

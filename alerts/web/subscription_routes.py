@@ -11,21 +11,21 @@ from urllib.parse import quote
 from aiohttp import web
 from pydantic import SecretStr
 
-from alerts.delivery.addresses import ForbiddenAddressError, LookUp
+from alerts.delivery.channels.addresses import ForbiddenAddressError, LookUp
 from alerts.delivery.channels.contract import DeliveryError, Destination
 from alerts.delivery.channels.own_thread import OwnThread
 from alerts.delivery.channels.registry import build_channel, channel_name
+from alerts.delivery.channels.trial import send_test
 from alerts.delivery.checks import region_problems
-from alerts.delivery.courier import GONE_NOTE
-from alerts.delivery.records import GONE, QUEUE, Delivery
-from alerts.delivery.renamed_regions import region_trouble
+from alerts.delivery.queue.courier import GONE_NOTE
+from alerts.delivery.queue.records import GONE, QUEUE, Delivery
+from alerts.delivery.routing.renamed_regions import region_trouble
 from alerts.delivery.settings import ADMIN, DeliverySettings, Subscription
 from alerts.delivery.subscribers import ROSTER, SUBSCRIPTIONS, Subscriber, registered, usable
-from alerts.delivery.trial import send_test
 from alerts.formats.settings import FormatSettings
-from alerts.ledger import Ledger
-from alerts.records import unpack_record
-from alerts.store import Store
+from alerts.storage.ledger import Ledger
+from alerts.storage.records import unpack_record
+from alerts.storage.store import Store
 from alerts.web.app import RequestError, json_reply
 from alerts.web.auth import Guard, reaches
 from alerts.web.limits import read_object, validated

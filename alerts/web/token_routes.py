@@ -12,8 +12,8 @@ from pydantic import Field
 
 from alerts.delivery.checks import region_problems
 from alerts.delivery.settings import ADMIN, Name, RegionNames
-from alerts.ledger import Ledger
-from alerts.records import pack_record, unpack_record
+from alerts.storage.ledger import Ledger
+from alerts.storage.records import pack_record, unpack_record
 from alerts.web.app import RequestError, json_reply
 from alerts.web.auth import EVERYWHERE, TOKENS, Guard, token_hash
 from alerts.web.limits import read_object, validated

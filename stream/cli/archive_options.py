@@ -35,7 +35,7 @@ def wanted_by(
     until: str | None,
     sensors: list[str] | None,
 ) -> Wanted:
-    from alerts.store import Store
+    from alerts.storage.store import Store
     from stream.offline.archive import Wanted
 
     start = time_of("--since", since) if since else -math.inf

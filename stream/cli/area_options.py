@@ -27,7 +27,7 @@ def areas_from(
 ) -> list[dict[str, object]]:
     """The flags as `[[regions.areas]]` tables."""
     if place is not None:
-        from alerts.gazetteer import find_town
+        from alerts.places.gazetteer import find_town
 
         if box or longitude is not None or latitude is not None:
             raise ConfigError("give --place, or coordinates, and not both")

@@ -19,8 +19,8 @@ from aiokafka import TopicPartition
 from aiokafka.errors import KafkaError
 from faust.transport.drivers import aiokafka as driver
 
-from alerts.backoff import backoff_s
-from alerts.store import StoreError
+from alerts.storage.backoff import backoff_s
+from alerts.storage.store import StoreError
 from processors.times import DAY_S
 from stream.cluster.assignment import Assignment
 from stream.cluster.connection import client_options

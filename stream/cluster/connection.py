@@ -8,7 +8,7 @@ from typing import Any
 from kafka import KafkaAdminClient, KafkaConsumer, KafkaProducer
 from kafka.errors import KafkaError
 
-from alerts.store import StoreError
+from alerts.storage.store import StoreError
 from processors.errors import ConfigError
 from stream.cluster.library_logs import failed_connections, quieten_libraries
 from stream.config.kafka import KafkaSettings

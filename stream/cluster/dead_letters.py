@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from alerts.records import pack_record, unpack_record
+from alerts.storage.records import pack_record, unpack_record
 from processors.errors import ConfigError
 from processors.times import format_time
 from stream.cluster.connection import MAX_ARRIVAL_BYTES, command_producer

@@ -6,7 +6,7 @@ import time
 from collections.abc import Sequence
 from functools import partial
 
-from alerts.backoff import until_stored
+from alerts.storage.backoff import until_stored
 from processors.errors import InputError
 from stream.arrival import Arrival
 from stream.cluster import parts

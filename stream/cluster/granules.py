@@ -7,8 +7,8 @@ from contextlib import suppress
 
 import orjson
 
-from alerts.ledger import Ledger
-from alerts.records import Changes
+from alerts.storage.ledger import Ledger
+from alerts.storage.records import Changes
 from processors.readers.registry import identify
 from processors.sensors import SENSORS
 from stream.arrival import Arrival

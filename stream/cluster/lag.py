@@ -9,7 +9,7 @@ from functools import partial
 from aiokafka import AIOKafkaConsumer, TopicPartition
 from aiokafka.admin import AIOKafkaAdminClient
 
-from alerts.store import StoreError
+from alerts.storage.store import StoreError
 from stream.cluster.connection import client_options
 from stream.cluster.publisher import as_store_error, started
 from stream.cluster.worker_context import WorkerContext

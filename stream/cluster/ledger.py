@@ -7,9 +7,9 @@ from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager
 from pathlib import Path
 
-from alerts.ledger import Ledger
-from alerts.records import Changes
-from alerts.store import Store
+from alerts.storage.ledger import Ledger
+from alerts.storage.records import Changes
+from alerts.storage.store import Store
 from processors.overpass import Overpass
 from stream.cluster.mirror import Mirror, mirroring
 from stream.cluster.parts import Joiner, MalformedError

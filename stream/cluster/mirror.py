@@ -13,8 +13,8 @@ from functools import partial
 
 from aiokafka import AIOKafkaConsumer, TopicPartition
 
-from alerts.backoff import until_stored
-from alerts.store import Store, StoreError
+from alerts.storage.backoff import until_stored
+from alerts.storage.store import Store, StoreError
 from stream.cluster.connection import client_options
 from stream.cluster.message import Received
 from stream.cluster.publisher import as_store_error, started

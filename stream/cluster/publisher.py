@@ -11,7 +11,7 @@ from aiokafka import AIOKafkaProducer, TopicPartition
 from aiokafka.errors import KafkaError, ProducerFenced
 from aiokafka.producer.message_accumulator import BatchBuilder
 
-from alerts.store import StoreError
+from alerts.storage.store import StoreError
 from stream.cluster.connection import MAX_RECORD_BYTES, client_options
 from stream.cluster.message import Message
 from stream.config.kafka import KafkaSettings

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from alerts.ledger import Ledger
+from alerts.storage.ledger import Ledger
 from stream.cluster.assignment import Assignment
 from stream.cluster.message import Received
 from stream.pipeline.assembly import Progress, Scan

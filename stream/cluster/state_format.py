@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from enum import IntEnum
 
 from alerts.alert import Alert
-from alerts.records import Changes
-from alerts.store import Store
+from alerts.storage.records import Changes
+from alerts.storage.store import Store
 from processors.errors import ConfigError
 from stream.cluster.message import Message, Received
 from stream.cluster.topics import Topics

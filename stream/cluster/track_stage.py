@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from itertools import groupby
 
-from alerts.records import Changes, pack_record, unpack_record
+from alerts.storage.records import Changes, pack_record, unpack_record
 from stream.cluster.alert_topics import AlertTopics
 from stream.cluster.assignment import Assignment
 from stream.cluster.dead_letters import letter_messages

@@ -8,8 +8,8 @@ from collections.abc import Collection, Iterator
 from contextlib import AsyncExitStack, ExitStack, contextmanager
 from functools import partial
 
-from alerts.backoff import backoff_s, until_stored
-from alerts.store import Store
+from alerts.storage.backoff import backoff_s, until_stored
+from alerts.storage.store import Store
 from stream.cluster.agent import Agent, Stage
 from stream.cluster.connection import BrokerError, BrokerLostError
 from stream.cluster.detect_stage import detect

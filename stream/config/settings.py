@@ -21,10 +21,10 @@ from pydantic import (
 from pydantic_core import ErrorDetails
 from pydantic_settings import BaseSettings, EnvSettingsSource, SettingsConfigDict, SettingsError
 
+from alerts.delivery.secret import Secret
 from alerts.delivery.settings import DeliverySettings, Subscription
 from alerts.formats.settings import FormatSettings
 from alerts.regions.settings import RegionSettings
-from alerts.secret import Secret
 from alerts.tracking.settings import TrackingSettings
 from alerts.web.map.settings import MapSettings
 from alerts.web.settings import ApiSettings

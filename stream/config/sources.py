@@ -8,9 +8,9 @@ from typing import Annotated, ClassVar, Literal, Self, TypeAlias
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from alerts.delivery.secret import Secret
 from alerts.incidents.settings import IncidentFormat
 from alerts.regions.settings import Box
-from alerts.secret import Secret
 from processors.setting_types import ConfigPath, Duration, OneOrMore, Section
 from processors.times import HOUR_S, parse_time
 from stream.config.downloads import Bucket, BucketName, WebAddress

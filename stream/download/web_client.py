@@ -8,7 +8,7 @@ from contextlib import asynccontextmanager, nullcontext
 import aiohttp
 from yarl import URL
 
-from alerts.backoff import retry_after_s
+from alerts.storage.backoff import retry_after_s
 from processors.errors import InputError
 
 _MOST_REDIRECTS = 5

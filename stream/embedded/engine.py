@@ -6,8 +6,8 @@ import time
 from collections.abc import Sequence
 from functools import partial
 
-from alerts.backoff import until_stored
-from alerts.records import Changes
+from alerts.storage.backoff import until_stored
+from alerts.storage.records import Changes
 from processors.overpass import Overpass
 from stream.embedded.inbox import Inbox
 from stream.pipeline.assembly import Progress

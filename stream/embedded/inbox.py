@@ -5,8 +5,8 @@ import logging
 import time
 from collections.abc import Callable, Sequence
 
-from alerts.ledger import Ledger
-from alerts.records import Changes
+from alerts.storage.ledger import Ledger
+from alerts.storage.records import Changes
 from stream.arrival import Arrival
 from stream.metrics import Metrics
 from stream.pipeline.assembly import Progress, Scan

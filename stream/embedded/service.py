@@ -6,7 +6,7 @@ from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from dataclasses import dataclass
 
-from alerts.ledger import LocalLedger
+from alerts.storage.ledger import LocalLedger
 from stream.config.settings import Settings
 from stream.embedded.engine import Engine
 from stream.embedded.inbox import Inbox

@@ -5,7 +5,7 @@ from collections.abc import AsyncIterator, Callable
 
 import aiohttp
 
-from alerts.backoff import backoff_s
+from alerts.storage.backoff import backoff_s
 from alerts.web.alert_routes import HEARTBEAT_S
 from processors.errors import ConfigError
 

@@ -3,9 +3,9 @@
 import asyncio
 from functools import partial
 
-from alerts.backoff import until_stored
-from alerts.feeds import sources_removed
 from alerts.incidents.stored import lists_removed
+from alerts.storage.backoff import until_stored
+from alerts.storage.feeds import sources_removed
 from stream.arrival import Intake
 from stream.ingest.folder_watch import folder_watches
 from stream.ingest.sources.poller import Outlet

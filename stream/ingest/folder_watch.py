@@ -14,9 +14,9 @@ from pathlib import Path
 
 from watchfiles import awatch
 
-from alerts.backoff import until_stored
-from alerts.feeds import SourceHealth
-from alerts.records import pack_record, unpack_record
+from alerts.storage.backoff import until_stored
+from alerts.storage.feeds import SourceHealth
+from alerts.storage.records import pack_record, unpack_record
 from processors.errors import ConfigError
 from processors.hotspots.companions import is_companion
 from processors.readers.registry import identify

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
-from alerts.store import FILE_NAME, Store
+from alerts.storage.store import FILE_NAME, Store
 from processors.detector import Detector
 from processors.overpass import Overpass
 from processors.products.versions import Distinct

@@ -3,8 +3,8 @@
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
-from alerts.ledger import Ledger, LocalLedger
-from alerts.store import Store
+from alerts.storage.ledger import Ledger, LocalLedger
+from alerts.storage.store import Store
 from stream.config.settings import Settings
 
 

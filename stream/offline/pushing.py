@@ -7,9 +7,9 @@ from functools import cache
 from typing import Any
 
 from alerts.delivery.dispatcher import Dispatcher
-from alerts.ledger import LocalLedger
 from alerts.regions.loading import load_regions
-from alerts.store import Store
+from alerts.storage.ledger import LocalLedger
+from alerts.storage.store import Store
 from processors.overpass import Overpass
 from stream.config.settings import Settings
 

@@ -9,7 +9,7 @@ from alerts.incidents.index import IncidentIndex
 from alerts.incidents.telling import PastReports
 from alerts.places import Places
 from alerts.regions.index import Regions
-from alerts.store import Store
+from alerts.storage.store import Store
 from alerts.tracking.tracker import Tracker
 from processors.overpass import Overpass
 from stream.config.settings import Settings

@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 from shapely.geometry.base import BaseGeometry
 
 from alerts.seeding.recurring import LEAST_SPAN_DAYS, night_heat, recurring_sites
-from alerts.tracking.sites import Site
+from alerts.tracking.judging.sites import Site
 from processors.errors import InputError
 from processors.hotspots.registry import read_list
 from processors.stages.volcano import VolcanoFilter

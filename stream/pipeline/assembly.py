@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, field, replace
 from enum import StrEnum
 from urllib.parse import urlsplit
 
-from alerts.records import pack_record, unpack_record
+from alerts.storage.records import pack_record, unpack_record
 from processors.readers.registry import identify
 from stream.arrival import Arrival
 

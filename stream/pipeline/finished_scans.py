@@ -3,9 +3,9 @@
 import asyncio
 from dataclasses import replace
 
-from alerts.ledger import Ledger
-from alerts.records import Changes
-from alerts.store import Store
+from alerts.storage.ledger import Ledger
+from alerts.storage.records import Changes
+from alerts.storage.store import Store
 from stream.pipeline.assembly import Progress, Scan
 
 PREFIX = "finished/"

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Awaitable, Callable, Sequence
 from typing import TypeVar
 
-from alerts.store import StoreError
+from alerts.storage.store import StoreError
 from processors.errors import ConfigError
 
 T = TypeVar("T")

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from alerts.alert import Alert
-from alerts.records import Changes, pack_record, unpack_record
-from alerts.store import Store, StoreError
+from alerts.storage.records import Changes, pack_record, unpack_record
+from alerts.storage.store import Store, StoreError
 
 KEY = "timing/arrivals"
 REMEMBERED_ALERTS = 500

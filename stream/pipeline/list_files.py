@@ -3,8 +3,8 @@
 import time
 from contextlib import suppress
 
-from alerts.feeds import list_read
-from alerts.store import StoreError
+from alerts.storage.feeds import list_read
+from alerts.storage.store import StoreError
 from stream.pipeline.assembly import WHOLE_FILE, Progress, Scan
 from stream.pipeline.scan_worker import Finished
 from stream.runtime import Runtime

@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Protocol
 
-from alerts.backoff import backoff_s
+from alerts.storage.backoff import backoff_s
 from processors.errors import InputError
 from stream.pipeline.assembly import Progress, Scan
 from stream.pipeline.list_files import ListFiles

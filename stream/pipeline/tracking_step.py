@@ -11,15 +11,15 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from alerts.alert import Alert
-from alerts.feeds import satellites_seen
 from alerts.incidents.index import IncidentIndex
 from alerts.incidents.telling import LiveLists, PastReports
-from alerts.past_fires import past_fires_noted
 from alerts.pictures.album import pictures_noted
 from alerts.places import Places
-from alerts.records import Changes
 from alerts.regions.index import Regions
-from alerts.store import Store
+from alerts.storage.feeds import satellites_seen
+from alerts.storage.past_fires import past_fires_noted
+from alerts.storage.records import Changes
+from alerts.storage.store import Store
 from alerts.tracking.settings import TrackingSettings
 from alerts.tracking.tracker import CORRECTION_PREFIX, STATE_PREFIX, Tracker
 from processors.overpass import Overpass

@@ -7,8 +7,8 @@ import time
 from contextlib import closing
 from pathlib import Path
 
-from alerts.store import Store
-from alerts.store_schema import APPLICATION_ID, MIGRATIONS
+from alerts.storage.schema import APPLICATION_ID, MIGRATIONS
+from alerts.storage.store import Store
 from processors.errors import ConfigError, InputError
 from stream.service.state import owning_state
 

@@ -8,7 +8,7 @@ from alerts.alert import Alert
 from alerts.delivery.channels.registry import CHANNEL_NAMES
 from alerts.delivery.dispatcher import Dispatcher
 from alerts.delivery.process import prepare_process
-from alerts.ledger import Ledger
+from alerts.storage.ledger import Ledger
 from stream.pipeline.latency import ArrivalTimes
 from stream.runtime import Runtime
 

@@ -5,9 +5,9 @@ import logging
 import time
 
 from alerts.actions.action import actions_expired
-from alerts.delivery.records import settled_position
-from alerts.feeds import satellites_gone
-from alerts.store import StoreError
+from alerts.delivery.queue.records import settled_position
+from alerts.storage.feeds import satellites_gone
+from alerts.storage.store import StoreError
 from stream.pipeline.finished_scans import forget_finished
 from stream.runtime import Runtime
 

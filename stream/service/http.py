@@ -7,7 +7,7 @@ from contextlib import asynccontextmanager
 
 from aiohttp import web
 
-from alerts.tracking.views import FireCache
+from alerts.tracking.views.stored import FireCache
 from alerts.web import action_routes, alert_routes, dispatch_routes, fire_routes, health, picture_routes
 from alerts.web.app import build_app
 from alerts.web.auth import Guard

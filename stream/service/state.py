@@ -6,7 +6,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from alerts.store import Store
+from alerts.storage.store import Store
 from processors.errors import ConfigError
 
 

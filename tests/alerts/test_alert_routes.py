@@ -6,8 +6,8 @@ import pytest
 from aiohttp.test_utils import TestClient, TestServer
 
 from alerts.alert import Kind, Priority
-from alerts.selection import Concern, ConcernFilter
-from alerts.store import Store
+from alerts.delivery.routing.selection import FireFilter, StreamFilter
+from alerts.storage.store import Store
 from alerts.web import alert_routes
 from alerts.web.app import build_app
 from processors.detections import Source
@@ -136,12 +136,12 @@ async def test_following_a_misspelt_region_is_an_error(client):
     [
         (
             "min_priority=high",
-            Concern(Priority.HIGH),
+            FireFilter(Priority.HIGH),
             [(7, "new"), (8, "update"), (9, "update"), (11, "inactive")],
         ),
         (
             "unreported=true",
-            Concern(unreported=True),
+            FireFilter(unreported=True),
             [(6, "new"), (7, "update"), (8, "update"), (9, "update"), (11, "inactive")],
         ),
     ],
@@ -174,5 +174,5 @@ async def test_a_fire_is_news_when_it_first_qualifies_and_its_end_follows(
     assert await listed("&kind=new") == expected[:1]
     async with client.get(f"/alerts/stream?after=5&{query}") as reply:
         assert await next_alerts(reply, len(expected)) == [n for n, _ in expected]
-    chosen = ConcernFilter(concern)
+    chosen = StreamFilter(concern)
     assert told(json.loads(body) for a in alerts if (body := chosen.shown(a.to_json()))) == expected

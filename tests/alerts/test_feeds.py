@@ -3,7 +3,7 @@ from dataclasses import fields
 import numpy as np
 import pytest
 
-from alerts.feeds import (
+from alerts.storage.feeds import (
     Feed,
     is_watching,
     list_read,
@@ -12,8 +12,8 @@ from alerts.feeds import (
     satellites_seen,
     sources_removed,
 )
-from alerts.records import pack_record
-from alerts.store import Store
+from alerts.storage.records import pack_record
+from alerts.storage.store import Store
 from processors.coverage import Coverage
 from processors.detections import Detections
 from processors.overpass import Overpass

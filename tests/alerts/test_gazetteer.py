@@ -2,7 +2,7 @@ from functools import cache
 
 import pytest
 
-from alerts import gazetteer
+from alerts.places import gazetteer
 from processors.errors import ConfigError
 
 loaded = cache(gazetteer._towns_beginning)

@@ -2,8 +2,8 @@
 
 import pytest
 
+from alerts.tracking.judging.sites import configured_sites
 from alerts.tracking.settings import StaticSettings
-from alerts.tracking.sites import configured_sites
 from processors.errors import ConfigError
 
 

@@ -5,10 +5,10 @@ from contextlib import closing
 
 import pytest
 
-from alerts import store as store_module
 from alerts.alert import Alert, Kind
-from alerts.records import pack_record, unpack_record
-from alerts.store import AlertFilter, Store, StoreError
+from alerts.storage import store as store_module
+from alerts.storage.records import pack_record, unpack_record
+from alerts.storage.store import AlertFilter, Store, StoreError
 from processors.detections import Detections, Source
 from processors.errors import ConfigError
 from processors.overpass import Overpass

@@ -9,7 +9,7 @@ from functools import partial
 
 import pytest
 
-from alerts.store import Store
+from alerts.storage.store import Store
 from processors.times import format_time
 from stream.cluster.worker import CACHE_FOLDER
 from tests.alerts.delivery.rig import Receiver, eventually

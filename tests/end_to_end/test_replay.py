@@ -34,7 +34,7 @@ def test_files_are_replayed_in_observation_order_whatever_their_names(tmp_path):
 def test_as_live_takes_a_scan_before_an_earlier_orbiter_pass_and_issues_each_on_arrival(tmp_path, stored):
     (file := tmp_path / "heat.csv").write_text(
         "latitude,longitude,acq_date,acq_time,satellite,confidence,frp\n"
-        "41,-120,2021-07-01,1000,N,h,80\n42,-120,2021-07-01,1100,G17,90,80\n43,-120,2021-07-01,1225,G17,90,800\n"
+        "41,-120,2021-01-01,1000,N,h,80\n42,-120,2021-01-01,1100,G17,90,80\n43,-120,2021-01-01,1225,G17,90,80\n"
     )
     done = emberwatch("replay", "--as-live", file, *("--state", tmp_path / "state") * stored)
     alerts = [json.loads(line)["properties"] for line in done.stdout.splitlines()]

@@ -5,7 +5,7 @@ import shutil
 
 import netCDF4
 
-from alerts.store import Store
+from alerts.storage.store import Store
 from processors.history import ScanHistory
 from processors.readers.registry import read_scene
 from tests.in_process import emberwatch

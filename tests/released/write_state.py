@@ -14,7 +14,6 @@ from importlib import import_module
 from pathlib import Path
 from urllib.request import Request
 
-from alerts.delivery.silences import SILENCES, Silence
 from scripts.kafka_broker import Broker
 from stream.cluster.reading import read_to_end
 from tests.cluster.rig import Cluster
@@ -56,7 +55,8 @@ def send(service, name, content):
 
 def silence(config):
     """Not through the API, which takes none that lasts for over a year."""
-    made = Silence(
+    silences = import_module("alerts.delivery.silences")
+    made = silences.Silence(
         id="s-000000000001",
         owner="admin",
         comment="A planned burn",
@@ -68,7 +68,7 @@ def silence(config):
 
     async def write():
         async with import_module("stream.state").open_ledger(settings) as ledger:
-            await ledger.write({SILENCES + made.id: made.to_record()})
+            await ledger.write({silences.SILENCES + made.id: made.to_record()})
 
     asyncio.run(write())
 

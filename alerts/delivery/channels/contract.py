@@ -6,7 +6,7 @@ from enum import Enum, auto
 from typing import ClassVar, Protocol, runtime_checkable
 
 from alerts.alert import Alert
-from alerts.delivery.addresses import AddressGuard
+from alerts.delivery.channels.addresses import AddressGuard
 from alerts.delivery.settings import DeliverySettings, Subscription
 from alerts.formats import cap
 from alerts.formats.message import Message

@@ -12,11 +12,11 @@ from typing import ClassVar
 from standardwebhooks import Webhook
 from yarl import URL
 
-from alerts.backoff import retry_after_s
-from alerts.delivery.addresses import ForbiddenAddressError, look_up
+from alerts.delivery.channels.addresses import ForbiddenAddressError, look_up
 from alerts.delivery.channels.contract import Blame, DeliveryError, Destination, Parcel
 from alerts.delivery.channels.http_connection import HttpConnection, NoReplyError, Reply
 from alerts.delivery.channels.own_thread import OwnThread
+from alerts.storage.backoff import retry_after_s
 
 SHORTEST_KEY_BYTES = 24
 _BLAME = dict.fromkeys((400, 406, 409, 413, 415, 422), Blame.ALERT) | {410: Blame.GONE, 500: Blame.UNCLEAR}

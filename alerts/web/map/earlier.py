@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from alerts.tracking.ground import AREA, FIRST, LAST, SIZE, Ground
+from alerts.tracking.fire.ground import AREA, FIRST, LAST, SIZE, Ground
 from processors.times import HOUR_S
 
 HOT_FOR_S = 13 * HOUR_S  # from one pass of an orbiter to its next

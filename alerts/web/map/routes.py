@@ -11,13 +11,13 @@ from aiohttp import web
 from xstatic.pkg import leaflet
 
 from alerts.actions.action import Casebook
-from alerts.delivery.silences import read_silences
-from alerts.past_fires import PAST_FIRES
+from alerts.delivery.routing.silences import read_silences
 from alerts.places import Places
 from alerts.regions.index import Regions
-from alerts.tracking.ground import BURNING_S
-from alerts.tracking.outline import outline
-from alerts.tracking.views import FireCache, FireView
+from alerts.storage.past_fires import PAST_FIRES
+from alerts.tracking.fire.ground import BURNING_S
+from alerts.tracking.views.outline import outline
+from alerts.tracking.views.stored import FireCache, FireView
 from alerts.web.app import RequestError, json_reply
 from alerts.web.auth import Guard
 from alerts.web.bounds import Bounds, bounds_of

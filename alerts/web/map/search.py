@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 import orjson
 
-from alerts.towns import towns
+from alerts.places.towns import towns
 from processors.arrays import IntArray
 from processors.geometry.sphere import to_points
 

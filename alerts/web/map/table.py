@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from alerts.actions.action import Casebook
-from alerts.actions.standing import Standing
+from alerts.actions.response import ResponseState
 from alerts.alert import Alert, Kind
-from alerts.delivery.silences import Silence
+from alerts.delivery.routing.silences import Silence
 from alerts.regions.index import Regions
-from alerts.store import AlertFilter, Store
-from alerts.tracking.ground import BURNING_S, FIRST, XYZ
-from alerts.tracking.views import FireView
+from alerts.storage.store import AlertFilter, Store
+from alerts.tracking.fire.ground import BURNING_S, FIRST, XYZ
+from alerts.tracking.views.stored import FireView
 from alerts.web.map.earlier import ground_at
 from processors.detections import Source
 from processors.geometry.sphere import to_lonlat
@@ -43,7 +43,7 @@ def table_now(
     marks: dict[str, Row] = {}
     for view in fires if cases.by_fire else ():
         if actions := cases.on(*view.ids):
-            marks[view.ids[0]] = Standing.of(actions, view.fire).describe()
+            marks[view.ids[0]] = ResponseState.of(actions, view.fire).describe()
     now = time.time()
     for silence in (each for each in silences if each.lasts(now)):
         for facts in (view.summary for view in fires):

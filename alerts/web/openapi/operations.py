@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import Enum
 
 from alerts.alert import Priority
-from alerts.delivery.records import Status
+from alerts.delivery.queue.records import Status
 from alerts.formats import atom, cap, fire_kml, schema
 from alerts.formats.exports import EXPORTS
 from alerts.web.app import GEOJSON

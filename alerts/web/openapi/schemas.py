@@ -6,9 +6,9 @@ from pydantic.json_schema import models_json_schema
 
 from alerts.actions.action import DISMISSALS, Verb
 from alerts.delivery.channels.registry import CHANNEL_NAMES
-from alerts.delivery.records import Status
+from alerts.delivery.queue.records import Status
+from alerts.delivery.routing.silences import SilenceTerms
 from alerts.delivery.settings import Subscription
-from alerts.delivery.silences import SilenceTerms
 from alerts.delivery.subscribers import SECRET_FIELDS
 from alerts.formats.schema import alert_schema
 from alerts.web.action_routes import ActionRequest

@@ -34,9 +34,9 @@ def explain(
 
     import orjson
 
-    from alerts.feeds import read_feeds
-    from alerts.tracking.explanation import explain_id, explain_place
-    from alerts.tracking.explanation_text import id_lines, place_lines
+    from alerts.storage.feeds import read_feeds
+    from alerts.tracking.views.explanation import explain_id, explain_place
+    from alerts.tracking.views.explanation_text import id_lines, place_lines
     from processors.times import parse_time
     from stream.config.settings import load_settings
     from stream.offline.ledger import open_ledger

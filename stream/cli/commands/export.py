@@ -17,8 +17,8 @@ from stream.cli.console import Failures, report_note
 from stream.cli.options import BrokerOption, ConfigOption, StateOption
 
 if TYPE_CHECKING:
-    from alerts.selection import Selection
-    from alerts.store import AlertFilter, Store
+    from alerts.delivery.routing.selection import Selection
+    from alerts.storage.store import AlertFilter, Store
     from stream.config.settings import Settings
 
 Choice = TypeVar("Choice", bound=StrEnum)
@@ -61,7 +61,7 @@ def export(
     import asyncio
 
     from alerts.alert import Priority
-    from alerts.selection import Concern, Selection
+    from alerts.delivery.routing.selection import FireFilter, Selection
     from stream.config.settings import load_settings
 
     chosen = form or _format_of(out)
@@ -69,7 +69,7 @@ def export(
         raise ConfigError("--format cap writes one file for each alert; pass --out DIR")
     settings = load_settings(config, state=state, kafka={"brokers": broker})
     wanted = _filter(region or [], source, kind, fire, since, until)
-    concern = Concern(Priority(min_priority) if min_priority else None, unreported)
+    concern = FireFilter(Priority(min_priority) if min_priority else None, unreported)
     failures = Failures()
 
     async def write() -> None:
@@ -98,7 +98,7 @@ def _filter(
     until: str | None,
 ) -> AlertFilter:
     from alerts.alert import Kind
-    from alerts.store import AlertFilter
+    from alerts.storage.store import AlertFilter
     from processors.detections import Source
     from processors.times import parse_time
 
@@ -131,7 +131,7 @@ async def _alert_log(
     from tempfile import TemporaryDirectory
 
     from alerts.formats.lines import read_alert_lines
-    from alerts.store import Store
+    from alerts.storage.store import Store
     from stream.offline.ledger import open_ledger
 
     if files:
@@ -145,7 +145,7 @@ async def _alert_log(
 
 
 def _note_what_is_missing(selection: Selection) -> None:
-    from alerts.store import AlertFilter
+    from alerts.storage.store import AlertFilter
 
     for name in sorted(selection.wanted.regions):
         if not selection.store.alerts_after(0, AlertFilter(regions=frozenset([name])), 1):

@@ -18,7 +18,7 @@ from stream.cli.console import Failures, with_notes, with_progress
 if TYPE_CHECKING:
     from alerts.alert import Alert
     from alerts.incidents.index import IncidentIndex
-    from alerts.store import Store
+    from alerts.storage.store import Store
     from stream.config.settings import Settings
 
 app = typer.Typer()

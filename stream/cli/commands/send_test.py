@@ -27,7 +27,7 @@ def send_test(
     """Send one alert, marked as a test, to a subscription."""
     import asyncio
 
-    from alerts.delivery import trial
+    from alerts.delivery.channels import trial
     from alerts.delivery.channels.contract import DeliveryError
     from alerts.delivery.channels.registry import build_channel
     from stream.config.settings import load_settings
@@ -50,7 +50,7 @@ async def _find(name: str, settings: Settings) -> Subscriber:
     from difflib import get_close_matches
 
     from alerts.delivery.subscribers import SUBSCRIPTIONS, Subscriber, usable
-    from alerts.store import FILE_NAME
+    from alerts.storage.store import FILE_NAME
     from stream.offline.ledger import open_ledger
 
     known = {each.name: Subscriber.from_config(each) for each in settings.subscriptions}

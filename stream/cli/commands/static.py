@@ -18,10 +18,10 @@ from stream.cli.options import BrokerOption, ConfigOption, DateOrderOption, Enco
 from stream.cli.positions import AtOption, parse_position, require_one
 
 if TYPE_CHECKING:
-    from alerts.records import Changes
-    from alerts.store import Store
-    from alerts.tracking.site_list import Entry
-    from alerts.tracking.sites import Site
+    from alerts.storage.records import Changes
+    from alerts.storage.store import Store
+    from alerts.tracking.judging.sites import Site
+    from alerts.tracking.views.site_list import Entry
     from stream.config.settings import Settings
 
 app = typer.Typer(help="List, seed, export and correct the static sources: flares, steelworks and the like.")
@@ -82,7 +82,7 @@ def import_(
 ) -> None:
     """Add the sites of a table, such as one of Global Energy Monitor's."""
     from alerts.seeding.site_tables import read_site_table
-    from alerts.tracking.sites import Site
+    from alerts.tracking.judging.sites import Site
     from stream.config.settings import load_settings
 
     # As a setting, the name of the encoding is checked.
@@ -202,7 +202,7 @@ def undo(
     config: ConfigOption = None,
 ) -> None:
     """Take back a correction."""
-    from alerts.tracking.sites import CORRECTION_PREFIX
+    from alerts.tracking.judging.sites import CORRECTION_PREFIX
 
     def changes(store: Store) -> Changes:
         if not store.record(CORRECTION_PREFIX + identifier):
@@ -215,14 +215,14 @@ def undo(
 
 
 def _write_seeded(sites: list[Site], out: Path) -> None:
-    from alerts.tracking.site_list import Entry, Origin
+    from alerts.tracking.views.site_list import Entry, Origin
 
     _write_table([Entry(site.id, Origin.SEEDED, site) for site in sites], out)
     report_note(f"wrote {len(sites)} sites to {out}; `static import` adds them")
 
 
 def _store_seeded(sites: list[Site], settings: Settings, *, replace_earlier: bool) -> None:
-    from alerts.tracking.site_list import seeding_changes
+    from alerts.tracking.views.site_list import seeding_changes
 
     # It comes before the first run, so there may be no state yet.
     written = _correct(settings, partial(seeding_changes, sites=sites, replace=replace_earlier), create=True)
@@ -233,7 +233,7 @@ def _store_seeded(sites: list[Site], settings: Settings, *, replace_earlier: boo
 
 
 def _write_table(entries: list[Entry], out: Path | None) -> None:
-    from alerts.tracking.site_list import sites_table
+    from alerts.tracking.views.site_list import sites_table
     from processors.whole_files import replacing
 
     if out is None:
@@ -252,7 +252,7 @@ def _settings(config: Path | None, state: Path | None, broker: str | None) -> Se
 def _entries(settings: Settings) -> list[Entry]:
     import asyncio
 
-    from alerts.tracking.site_list import list_sites
+    from alerts.tracking.views.site_list import list_sites
     from stream.offline.ledger import open_ledger
 
     async def read() -> list[Entry]:
@@ -285,8 +285,8 @@ def _mark(
     *,
     static: bool,
 ) -> None:
-    from alerts.tracking.site_list import removals_over, site_named
-    from alerts.tracking.sites import MAX_RADIUS_KM, Site
+    from alerts.tracking.judging.sites import MAX_RADIUS_KM, Site
+    from alerts.tracking.views.site_list import removals_over, site_named
 
     require_one(identifier, at)
     if radius_km is not None and not 0 < radius_km <= MAX_RADIUS_KM:

@@ -42,7 +42,7 @@ def subscribe(
     import asyncio
 
     from alerts.alert import Priority
-    from alerts.selection import Concern, ConcernFilter
+    from alerts.delivery.routing.selection import FireFilter, StreamFilter
     from stream.config.settings import load_settings
     from stream.embedded.subscriber import follow_stream
 
@@ -50,7 +50,7 @@ def subscribe(
     from_kafka = bool(broker or (settings.kafka.brokers and not (url or port)))
     if group and not from_kafka:
         raise ConfigError("--group is for Kafka; pass --broker HOST:PORT too")
-    chosen = ConcernFilter(Concern(Priority(min_priority) if min_priority else None, unreported))
+    chosen = StreamFilter(FireFilter(Priority(min_priority) if min_priority else None, unreported))
 
     def print_topic() -> None:
         from stream.cluster.subscriber import follow

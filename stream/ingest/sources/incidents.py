@@ -11,12 +11,12 @@ from typing import Any
 
 from yarl import URL
 
-from alerts.backoff import until_stored
 from alerts.incidents.features import read_document
 from alerts.incidents.incident import Incident, joined_by_id
 from alerts.incidents.presets import preset_named
 from alerts.incidents.reading import is_json, read_incidents
 from alerts.incidents.stored import list_changes
+from alerts.storage.backoff import until_stored
 from processors.errors import InputError
 from processors.limits import MAX_REGION_FILE_BYTES, check_limit
 from processors.text.json_records import is_cut_short

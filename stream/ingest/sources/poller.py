@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any, Protocol
 
-from alerts.backoff import until_stored
-from alerts.records import pack_record, unpack_record
+from alerts.storage.backoff import until_stored
+from alerts.storage.records import pack_record, unpack_record
 from processors.times import format_time
 from stream.arrival import Arrival, Intake
 from stream.config.sources import Polled

@@ -5,8 +5,8 @@ import logging
 import time
 from functools import partial
 
-from alerts.backoff import backoff_s, until_stored
-from alerts.feeds import SourceHealth
+from alerts.storage.backoff import backoff_s, until_stored
+from alerts.storage.feeds import SourceHealth
 from stream.download.web_client import RemoteError
 from stream.ingest.sources.poller import Outlet, PartialPollError, Poller
 

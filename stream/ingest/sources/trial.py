@@ -10,9 +10,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from alerts.incidents.stored import INCIDENT_PREFIX
-from alerts.ledger import LocalLedger
-from alerts.records import Changes, unpack_record
-from alerts.store import Store
+from alerts.storage.ledger import LocalLedger
+from alerts.storage.records import Changes, unpack_record
+from alerts.storage.store import Store
 from processors.errors import InputError
 from processors.hotspots.granule_names import FDC_NAME, fdc_granule
 from processors.readers.registry import identify

@@ -18,12 +18,12 @@ from shapely import box
 
 from alerts.alert import Alert, Kind
 from alerts.delivery.dispatcher import Dispatcher
-from alerts.delivery.records import LOG, QUEUE, Delivery
+from alerts.delivery.queue.records import LOG, QUEUE, Delivery
 from alerts.delivery.settings import DeliverySettings, Subscription
 from alerts.formats.settings import FormatSettings
-from alerts.ledger import LocalLedger
 from alerts.regions.index import Regions
-from alerts.store import Store
+from alerts.storage.ledger import LocalLedger
+from alerts.storage.store import Store
 from alerts.web import dispatch_routes
 from alerts.web.app import build_app
 from alerts.web.auth import Guard

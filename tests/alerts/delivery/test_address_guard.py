@@ -6,7 +6,7 @@ from ipaddress import ip_network
 import pytest
 from aiohttp import web
 
-from alerts.delivery.addresses import AddressGuard
+from alerts.delivery.channels.addresses import AddressGuard
 from tests.alerts.delivery.rig import make_alert
 from tests.alerts.delivery.servers import MailServer, Mosquitto
 

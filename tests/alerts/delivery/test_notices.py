@@ -5,13 +5,13 @@ from types import SimpleNamespace
 
 from lxml import etree
 
+from alerts.delivery.notices.notifier import HealthNotifier
+from alerts.delivery.notices.troubles import feed_conditions
 from alerts.delivery.settings import Subscription
 from alerts.delivery.subscribers import Subscriber
-from alerts.delivery.troubles import feed_conditions
-from alerts.delivery.watchman import Watchman
-from alerts.feeds import Feed
 from alerts.formats.lines import read_alert_lines
 from alerts.formats.settings import FormatSettings
+from alerts.storage.feeds import Feed
 from tests.alerts.delivery.rig import eventually, ids, make_alert
 from tests.alerts.delivery.servers import MailServer, Mosquitto
 
@@ -83,7 +83,7 @@ async def test_flapping_feed_and_daily_sign_of_life_over_two_days_of_restarts(ri
     for minute in range(48 * 60):
         now = start + 60 * minute
         if minute % 97 == 0:
-            watchman = Watchman(rig.store, journal, FormatSettings(), 120, now)
+            watchman = HealthNotifier(rig.store, journal, FormatSettings(), 120, now)
         down = minute == 10 or (60 <= minute < 600 and minute % 20 < 10) or minute > 40 * 60
         feeds = [Feed("source", "firms", 600, now - 3600 * down, polls_list=True)]
         watchman.look(feed_conditions(feeds, now), lanes, 0, now)

@@ -7,8 +7,8 @@ from email.utils import formatdate
 import pytest
 from aiohttp import web
 
-from alerts.delivery.records import settled_position
-from alerts.store import Store
+from alerts.delivery.queue.records import settled_position
+from alerts.storage.store import Store
 from tests.alerts.delivery.rig import CountingLedger, eventually, ids, make_alert, story
 
 
@@ -163,7 +163,7 @@ async def test_deliverer_resumes_on_an_empty_disk_from_the_records(rig):
 
 
 async def test_locked_store_stops_no_first_alert_and_catches_up(rig, monkeypatch, caplog):
-    monkeypatch.setattr("alerts.store.LOCK_WAIT_S", 0.05)
+    monkeypatch.setattr("alerts.storage.store.LOCK_WAIT_S", 0.05)
     receiver = await rig.receiver()
     rig.store.commit({}, alerts := [make_alert("f-1"), make_alert("f-1", "update")])
     with closing(sqlite3.connect(rig.store.path, isolation_level=None)) as other_program:

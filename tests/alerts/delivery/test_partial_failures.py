@@ -12,8 +12,8 @@ from alerts.delivery.channels.registry import channel_name
 from alerts.delivery.checks import subscription_doubts, subscription_problems
 from alerts.delivery.settings import Subscription
 from alerts.delivery.subscribers import SUBSCRIPTIONS
-from alerts.records import pack_record
 from alerts.regions.index import Regions
+from alerts.storage.records import pack_record
 from tests.alerts.delivery.rig import REGIONS, eventually, ids, make_alert, story
 from tests.alerts.delivery.servers import MailServer
 

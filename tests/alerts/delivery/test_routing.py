@@ -2,7 +2,7 @@ import time
 
 import pytest
 
-from alerts.delivery.records import LOG
+from alerts.delivery.queue.records import LOG
 from alerts.delivery.settings import Subscription
 from processors.detections import Source
 from tests.alerts.delivery.rig import eventually, ids, make_alert

@@ -7,7 +7,7 @@ import pytest
 import shapely
 from lxml import etree
 
-from alerts.store import Store
+from alerts.storage.store import Store
 from processors.detections import Source
 from tests.alerts.delivery.rig import AWKWARD_NAMES, ids, make_alert
 from tests.in_process import emberwatch

@@ -6,7 +6,7 @@ from jsonschema import Draft202012Validator, validate
 
 from alerts.formats.message import as_news
 from alerts.formats.schema import alert_schema
-from alerts.store import Store
+from alerts.storage.store import Store
 from tests.alerts.formats.tracked import Tracked
 
 VALIDATOR = Draft202012Validator(alert_schema(), format_checker=Draft202012Validator.FORMAT_CHECKER)

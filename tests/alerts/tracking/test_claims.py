@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from shapely.geometry import shape
 
-from alerts.tracking.fire import FIRE_PREFIX
+from alerts.tracking.fire.record import FIRE_PREFIX
 from tests.alerts.tracking.rig import DAY, Watch, block, look, position
 
 NEW, SPOT = "new/first_detection", "update/spot_fire"

@@ -2,7 +2,7 @@
 
 import pytest
 
-from alerts.delivery.routing import passes
+from alerts.delivery.routing.region_index import passes
 from alerts.delivery.settings import Subscription
 from tests.alerts.tracking.rig import DAY, Watch, block, look
 

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from shapely.geometry import shape
 
-from alerts.tracking.fire import FIRE_PREFIX
+from alerts.tracking.fire.record import FIRE_PREFIX
 from tests.alerts.tracking.rig import DAY, PLAIN, SATELLITES, Watch, block, look, position, sky
 
 origins = st.sampled_from([PLAIN, (179.98, -17.0), (-150.0, 82.0)])

@@ -11,11 +11,11 @@ import shapely
 from scipy.spatial import cKDTree
 from shapely.geometry import shape
 
+from alerts.evaluation.perimeters import score_season
 from alerts.evaluation.season import score_incidents
 from alerts.incidents.index import IncidentIndex
 from alerts.incidents.reading import read_incidents
 from alerts.regions.index import Regions
-from alerts.scoring import score_season
 from processors.detector import Detector
 from processors.geometry.sphere import to_points
 from processors.hotspots.registry import read_list

@@ -4,7 +4,7 @@ from functools import partial
 
 import pytest
 
-from alerts.tracking.sites import Site, read_sites
+from alerts.tracking.judging.sites import Site, read_sites
 from processors.errors import ConfigError
 from processors.stages.volcano import VolcanoFilter, VolcanoSettings
 from tests.alerts.tracking.rig import DAY, PLAIN, Watch, block, look

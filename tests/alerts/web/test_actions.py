@@ -9,13 +9,13 @@ import shapely
 
 from alerts.actions.action import actions_expired
 from alerts.alert import Priority
-from alerts.past_fires import PAST_FIRES
+from alerts.delivery.routing.selection import FireFilter, StreamFilter
 from alerts.regions.index import Regions
-from alerts.selection import Concern, ConcernFilter
-from alerts.tracking.explanation import explain_id
-from alerts.tracking.explanation_text import id_lines
+from alerts.storage.past_fires import PAST_FIRES
+from alerts.tracking.judging.sites import CORRECTION_PREFIX
 from alerts.tracking.settings import TrackingSettings
-from alerts.tracking.sites import CORRECTION_PREFIX
+from alerts.tracking.views.explanation import explain_id
+from alerts.tracking.views.explanation_text import id_lines
 from processors.times import format_time
 from tests.alerts.delivery.rig import Api, eventually
 from tests.alerts.tracking.rig import block, look, position
@@ -197,7 +197,7 @@ async def test_a_reader_who_chooses_by_priority_gets_a_rise_once(desk):
     features = (await desk.anybody("GET", "/alerts?min_priority=high"))["features"]
     assert [feature["id"] for feature in features] == [alerts[-2].id]
     assert (await desk.anybody("GET", "/regions/Plain/feed.atom?min_priority=high")).count(b"<entry") == 1
-    chosen = ConcernFilter(Concern(Priority.HIGH))
+    chosen = StreamFilter(FireFilter(Priority.HIGH))
     assert [alert.id for alert in alerts if chosen.shown(alert.to_json())] == [alerts[-2].id]
     assert len((await desk.anybody("GET", "/alerts"))["features"]) == len(alerts)
 

@@ -4,8 +4,8 @@ from aiohttp.test_utils import TestClient, TestServer
 from shapely.geometry import shape
 
 from alerts.regions.index import Regions
-from alerts.store import Store
-from alerts.tracking.views import FireCache
+from alerts.storage.store import Store
+from alerts.tracking.views.stored import FireCache
 from alerts.web import fire_routes
 from alerts.web.app import build_app
 from alerts.web.map.settings import MapSettings

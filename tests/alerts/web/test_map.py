@@ -9,7 +9,7 @@ from importlib.resources import files
 import pytest
 from playwright.sync_api import expect
 
-from alerts.store import Store
+from alerts.storage.store import Store
 from tests.alerts.tracking.rig import Watch, block, look
 from tests.alerts.web.pages import PHONE, opened, painted
 from tests.made_up import write_hotspots

@@ -11,8 +11,8 @@ from PIL import Image
 from alerts.formats.cap import render_cap
 from alerts.formats.message import Message
 from alerts.formats.settings import FormatSettings
-from alerts.past_fires import PAST_FIRES
 from alerts.pictures import album, attachment
+from alerts.storage.past_fires import PAST_FIRES
 from processors.cutouts import MOST_CUTOUTS, REACH, cut_out
 from processors.detections import Detections
 from processors.detector import Detector

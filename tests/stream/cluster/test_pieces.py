@@ -12,8 +12,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from alerts.ledger import LocalLedger
-from alerts.store import Store
+from alerts.storage.ledger import LocalLedger
+from alerts.storage.store import Store
 from processors.detections import Detections, Source
 from processors.errors import ConfigError
 from processors.overpass import Overpass

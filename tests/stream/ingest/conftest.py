@@ -7,8 +7,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from alerts.ledger import LocalLedger
-from alerts.store import Store, StoreError
+from alerts.storage.ledger import LocalLedger
+from alerts.storage.store import Store, StoreError
 from processors.times import parse_time
 from stream.config.settings import load_settings
 from stream.ingest.sources import bucket, firms, firms_files, himawari

@@ -7,11 +7,11 @@ from urllib.parse import parse_qs, urlsplit
 
 import pytest
 
-from alerts.feeds import SourceHealth
 from alerts.incidents.presets import preset_named
 from alerts.incidents.stored import list_states, lists_removed, stored_index
-from alerts.ledger import LocalLedger
-from alerts.store import Store
+from alerts.storage.feeds import SourceHealth
+from alerts.storage.ledger import LocalLedger
+from alerts.storage.store import Store
 from processors.errors import ConfigError
 from processors.times import format_time
 from stream.config.settings import load_settings

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import pytest
 
-from alerts.feeds import read_feeds
+from alerts.storage.feeds import read_feeds
 from alerts.tracking.tracker import Tracker
 from processors.overpass import Overpass
 from stream.arrival import Arrival

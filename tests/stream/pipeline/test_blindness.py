@@ -6,7 +6,7 @@ import time
 
 import pytest
 
-from alerts.feeds import is_watching, read_feeds
+from alerts.storage.feeds import is_watching, read_feeds
 from stream.ingest.sources import polling
 from tests.stream.ingest.stand_ins import MAP_KEY, Firms, FirmsFiles
 from tests.stream.pipeline.rig import inline, row, serving, table, until

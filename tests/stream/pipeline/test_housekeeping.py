@@ -6,9 +6,9 @@ from contextlib import asynccontextmanager
 import pytest
 from filelock import FileLock
 
-from alerts.feeds import Feed, read_feeds
-from alerts.ledger import LocalLedger
-from alerts.store import Store, StoreError
+from alerts.storage.feeds import Feed, read_feeds
+from alerts.storage.ledger import LocalLedger
+from alerts.storage.store import Store, StoreError
 from processors.detections import Detections
 from processors.overpass import Overpass
 from stream.arrival import Arrival

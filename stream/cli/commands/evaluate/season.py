@@ -57,8 +57,8 @@ def season(
     """Replay a season, and score its alerts against an agency's incidents or mapped perimeters."""
     from dataclasses import asdict, replace
 
+    from alerts.evaluation.perimeters import score_season
     from alerts.regions.index import Regions
-    from alerts.scoring import score_season
     from processors.detector import Detector
     from stream.config.settings import load_settings
     from stream.offline.replay import replayed

@@ -1,0 +1,1 @@
+"""Notices: telling subscribers when the service cannot see or deliver."""

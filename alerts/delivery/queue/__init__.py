@@ -1,0 +1,1 @@
+"""Each subscriber's durable queue, and the work of emptying it."""

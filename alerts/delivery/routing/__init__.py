@@ -1,0 +1,1 @@
+"""Routing: which subscriber is due which message."""

@@ -1,0 +1,1 @@
+"""Durable state: the store, its records, and the ledger through which both engines write them."""

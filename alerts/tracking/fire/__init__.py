@@ -1,0 +1,1 @@
+"""What the tracker remembers: each fire's record, and the past of each place."""

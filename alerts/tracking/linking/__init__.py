@@ -1,0 +1,1 @@
+"""Linking: which heat is which fire. It knows nothing of alerts."""

@@ -1,0 +1,1 @@
+"""Fires as readers see them: GeoJSON, outlines and explanations."""
