@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
@@ -25,7 +25,7 @@ class Kind(StrEnum):
 class Priority(StrEnum):
     LOW = "low"  # record it
     MEDIUM = "medium"  # look at it
-    HIGH = "high"  # wake someone
+    HIGH = "high"  # act on it
 
     @property
     def rank(self) -> int:
@@ -61,6 +61,18 @@ class Alert:
     regions: tuple[str, ...]
     stale: bool = False  # observed longer ago than `max_age`: recorded, but pages nobody
     details: Mapping[str, Any] = field(default_factory=dict)  # further properties, as JSON values
+
+    @property
+    def reasons(self) -> Sequence[str]:
+        """All that its look brought, `reason` among them."""
+        reasons: Sequence[str] = self.details.get("reasons") or (self.reason,)
+        return reasons
+
+    @property
+    def wakes(self) -> bool:
+        """Whether it should wake somebody. In an alert of an earlier release, every `high` one did."""
+        is_high = self.details.get("priority") == Priority.HIGH and self.kind is not Kind.INACTIVE
+        return bool(self.details.get("wake", is_high))
 
     def to_feature(self) -> dict[str, Any]:
         return {

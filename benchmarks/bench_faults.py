@@ -25,7 +25,7 @@ from itertools import count
 from pathlib import Path
 
 from alerts.alert import Alert, Kind
-from alerts.tracking.policy import Reason
+from alerts.tracking.telling.reasons import Reason
 from benchmarks.bench_cluster import kincade_scans
 from benchmarks.faults import Worker, all_up, in_sync, planned, strike, wait_until
 from benchmarks.figures import ROOT, Figure

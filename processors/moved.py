@@ -45,6 +45,7 @@ MODULES = {
     "alerts.store": "alerts.storage.store",
     "alerts.store_schema": "alerts.storage.schema",
     "alerts.towns": "alerts.places.towns",
+    "alerts.tracking.announcer": "alerts.compat.tracking",
     "alerts.tracking.births": "alerts.tracking.linking.births",
     "alerts.tracking.claims": "alerts.tracking.linking.claims",
     "alerts.tracking.classification": "alerts.tracking.judging.classification",
@@ -55,6 +56,7 @@ MODULES = {
     "alerts.tracking.explanation": "alerts.tracking.views.explanation",
     "alerts.tracking.explanation_text": "alerts.tracking.views.explanation_text",
     "alerts.tracking.features": "alerts.tracking.views.features",
+    "alerts.tracking.follower": "alerts.compat.tracking",
     "alerts.tracking.ground": "alerts.tracking.fire.ground",
     "alerts.tracking.history": "alerts.tracking.fire.history",
     "alerts.tracking.index": "alerts.tracking.fire.index",
@@ -64,6 +66,7 @@ MODULES = {
     "alerts.tracking.outline": "alerts.tracking.views.outline",
     "alerts.tracking.past": "alerts.tracking.fire.retired",
     "alerts.tracking.pixels": "alerts.tracking.linking.pixels",
+    "alerts.tracking.policy": "alerts.compat.policy",
     "alerts.tracking.priority": "alerts.tracking.judging.priority",
     "alerts.tracking.repeats": "alerts.tracking.fire.repeats",
     "alerts.tracking.retired": "alerts.tracking.fire.retired",
@@ -137,6 +140,8 @@ NAMES = {
     "alerts.delivery.notices.notifier:Watchman": "alerts.delivery.notices.notifier:HealthNotifier",
     "alerts.delivery.routing.selection:Concern": "alerts.delivery.routing.selection:FireFilter",
     "alerts.delivery.routing.selection:ConcernFilter": "alerts.delivery.routing.selection:StreamFilter",
+    "alerts.tracking.fire:Told": "alerts.tracking.fire.alert_history:AlertHistory",
+    "alerts.tracking.linking.claims:renew_hold": "alerts.tracking.linking.claims:renew_claim",
     "alerts.tracking.fire:Spot": "alerts.tracking.fire.record:AlertPoint",
     "alerts.formats.exports:inert": "processors.text.inert:inert",
     "alerts.tracking.settings:DAY_S": "processors.times:DAY_S",
@@ -177,22 +182,20 @@ NAMES = {
 
 # Names that have left a module and kept their spelling: from where, to where, and which.
 SPLIT = [
-    ("alerts.delivery.routing", "alerts.delivery.routing.region_index", "RegionIndex passes"),
+    ("alerts.delivery.routing", "alerts.compat.routing", "passes"),
+    ("alerts.delivery.routing", "alerts.delivery.routing.region_index", "RegionIndex"),
+    ("alerts.delivery.routing.router", "alerts.delivery.routing.barriers", "FIRE_REACH_KM"),
+    ("alerts.tracking.fire", "alerts.tracking.fire.persistence", "Persistence in_small_hours"),
     (
         "alerts.tracking.fire",
         "alerts.tracking.fire.record",
-        "STATE_PREFIX FIRE_PREFIX RECORD_VERSION Status derive_id in_small_hours Told Persistence Fire",
+        "FIRE_PREFIX RECORD_VERSION Fire Status derive_id",
     ),
-    (
-        "alerts.tracking.linking",
-        "alerts.tracking.linking.links",
-        "SOURCES HALF_DIAGONAL Contacts Links search_km link may_merge",
-    ),
-    (
-        "alerts.tracking.views",
-        "alerts.tracking.views.stored",
-        "find_fire feature_of stored_fires FireView FireCache",
-    ),
+    ("alerts.tracking.linking", "alerts.compat.tracking", "search_km may_merge"),
+    ("alerts.tracking.linking", "alerts.tracking.linking.links", "SOURCES HALF_DIAGONAL Contacts Links link"),
+    ("alerts.tracking.views", "alerts.tracking.views.stored", "find_fire feature_of stored_fires"),
+    ("alerts.tracking.views", "alerts.tracking.views.stored", "FireView FireCache"),
+    ("alerts.tracking.views.features", "alerts.tracking.judging.situation", "setting"),
 ]
 NAMES |= {f"{old}:{name}": f"{new}:{name}" for old, new, names in SPLIT for name in names.split()}
 

@@ -4,7 +4,7 @@ import secrets
 from collections.abc import Sequence
 from dataclasses import replace
 
-from alerts.actions.action import DISMISSALS, Action, Verb
+from alerts.actions.action import Action, Verb
 from alerts.actions.extent import Extent
 from alerts.actions.response import ResponseState, verdict_in
 from alerts.alert import Priority
@@ -42,7 +42,7 @@ def take(
         at=max([now, *(each.at + 0.001 for each in earlier)]),  # another worker's clock may be ahead
         note=note,
         priority=None if dismissed else fire.priority or Priority.LOW,
-        extent=Extent.of(fire) if verb in DISMISSALS else None,
+        extent=None if verb in (Verb.NAME, Verb.NOTE, Verb.REOPEN) else Extent.of(fire),
         site=_site(store, fire, earlier) if verb is Verb.STATIC else None,
         regions=regions,
     )

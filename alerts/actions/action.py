@@ -17,6 +17,8 @@ from processors.times import format_time
 ACTIONS = "action/"
 """By fire and id. Each action has a record to itself, so two workers never overwrite each other's."""
 
+_VERSION = 2  # version 1 has an extent for dismissals alone
+
 
 class Verb(StrEnum):
     ACKNOWLEDGE = "acknowledge"
@@ -46,7 +48,7 @@ class Action:
     at: float
     note: str | None = None
     priority: str | None = None  # the fire's, at the time
-    extent: Extent | None = None  # of a dismissal
+    extent: Extent | None = None  # what the officer saw, for an acknowledgement or a verdict
     site: Site | None = None  # the correction that `static` made
     undone_by: str | None = None
     undone_at: float | None = None
@@ -57,11 +59,11 @@ class Action:
         return f"{ACTIONS}{self.fire_id}/{self.id}"
 
     def to_record(self) -> Changes:
-        return {self.key: pack_record(asdict(self))}
+        return {self.key: pack_record(asdict(self), _VERSION)}
 
     @staticmethod
     def from_record(value: bytes) -> Action:
-        fields = unpack_record(value)
+        fields = unpack_record(value, _VERSION)
         del fields["v"]
         extent, site = fields["extent"], fields["site"]
         fields.update(

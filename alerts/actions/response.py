@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from alerts.actions.action import DISMISSALS, Action, Casebook, Verb, regions_outside
+from alerts.actions.extent import Extent
 from alerts.alert import Alert, Kind, Priority
 from alerts.storage.store import Store
 from alerts.tracking.fire.record import FIRE_PREFIX, Fire
@@ -19,27 +20,34 @@ class ResponseState:
     verdict: Action | None = None  # a confirmation or a dismissal
     outgrown: str | None = None  # how the heat has outgrown a dismissal
     name: str | None = None
+    lapsed: bool = False  # somebody had answered for it, and the fire has gone beyond that
 
     @staticmethod
-    def of(actions: Sequence[Action], fire: Fire) -> ResponseState:
-        """A verdict acknowledges too. Neither answers for a fire that has since become worse."""
+    def of(actions: Sequence[Action], fire: Fire | None) -> ResponseState:
+        """An answer covers what the officer saw: that episode, at about that size. A verdict is one too.
+
+        A fire that is no longer tracked has not changed since it was answered for.
+        """
         names = [action.note for action in actions if action.verb is Verb.NAME and not action.undone_by]
-        verdict = verdict_in(actions)
-        answers = [each for each in _answers(actions) if not _beyond(each, fire)]
+        name, answers, verdict = names[-1] if names else None, _answers(actions), verdict_in(actions)
+        if not fire:
+            return ResponseState(bool(answers), name=name)
         outgrown = _outgrown(verdict, fire) if verdict else None
-        # One that was given while the dismissal held has no `priority`.
+        is_dismissed = bool(verdict and verdict.verb in DISMISSALS and not outgrown)
+        # An acknowledgement that was given while the dismissal held has no `priority`.
         later = [each for each in answers if verdict and each.at > verdict.at and each.priority]
-        high = fire.priority is Priority.HIGH
-        answered = any(
-            not high or each.priority == Priority.HIGH for each in (later if outgrown else answers)
-        )
-        dismissed = bool(verdict and verdict.extent and not outgrown)
-        return ResponseState(answered or dismissed, verdict, outgrown, names[-1] if names else None)
+        acknowledged = is_dismissed or _cover(later if outgrown else answers, fire)
+        return ResponseState(acknowledged, verdict, outgrown, name, bool(answers) and not acknowledged)
+
+    @property
+    def marked_as(self) -> str | None:
+        """The dismissal in words."""
+        return DISMISSALS.get(self.verdict.verb) if self.verdict else None
 
     @property
     def dismissed_as(self) -> str | None:
         """In words, while the fire pages nobody."""
-        return DISMISSALS.get(self.verdict.verb) if self.verdict and not self.outgrown else None
+        return None if self.outgrown else self.marked_as
 
     def stops(self, alert: Alert) -> bool:
         """The end of a dismissed fire is still told, and so is news for those who follow static sources."""
@@ -62,17 +70,31 @@ def held_back(store: Store, cases: Casebook, alert: Alert) -> bool:
     if alert.fire_id not in cases.by_fire or not (record := store.record(FIRE_PREFIX + alert.fire_id)):
         return False
     fire = Fire.from_record(record)
-    standing = ResponseState.of(cases.on(fire.id, *fire.merged_ids), fire)
-    return bool(standing.stops(alert) and standing.verdict and alert.issued_at >= int(standing.verdict.at))
+    response = ResponseState.of(cases.on(fire.id, *fire.merged_ids), fire)
+    return bool(response.stops(alert) and response.verdict and alert.issued_at >= int(response.verdict.at))
 
 
 def verdict_in(actions: Sequence[Action]) -> Action | None:
     return next((each for each in reversed(_answers(actions)) if each.verb is not Verb.ACKNOWLEDGE), None)
 
 
+def _cover(answers: Sequence[Action], fire: Fire) -> bool:
+    """One answer must fit the fire as it is, and each dangerous part that merged must have had one."""
+    seen = [(each, each.extent or Extent.at_upgrade(fire, each.fire_id)) for each in answers]
+    was_high = [extent for each, extent in seen if each.priority == Priority.HIGH]
+    return {*fire.episode.high_ids} <= {
+        fire_id for extent in was_high for fire_id in extent.fire_ids
+    } and any(
+        extent.is_about(fire)
+        and not _beyond(each, fire)
+        and (fire.told.priority != Priority.HIGH or each.priority == Priority.HIGH)
+        for each, extent in seen
+    )
+
+
 def _outgrown(verdict: Action, fire: Fire) -> str | None:
     """Not while it is a static source: that pages nobody, and the tracker says when one blazes up."""
-    if not verdict.extent or fire.source is Source.STATIC:
+    if verdict.verb not in DISMISSALS or not verdict.extent or fire.source is Source.STATIC:
         return None
     entered = ", ".join(_beyond(verdict, fire))
     return verdict.extent.outgrown_by(fire) or (f"it has entered {entered}" if entered else None)

@@ -35,6 +35,7 @@ from alerts.delivery.routing.region_index import RegionIndex
 from alerts.delivery.routing.renamed_regions import trace_regions, under_new_names
 from alerts.delivery.routing.router import Router
 from alerts.delivery.routing.silences import SILENCES, read_silences
+from alerts.delivery.routing.upgrade import upgrade_histories
 from alerts.delivery.settings import DeliverySettings, Subscription
 from alerts.delivery.subscribers import ROSTER, SUBSCRIPTIONS, Subscriber, usable
 from alerts.formats.settings import FormatSettings
@@ -92,6 +93,7 @@ class Dispatcher:
         self._registered: dict[bytes, Subscriber | None] = {}
         self._position = 0
         self._has_cursor = False
+        self._is_upgraded = False
         self._woken = asyncio.Event()
         self._changed = asyncio.Event()
         self._caught_up = asyncio.Event()
@@ -158,7 +160,7 @@ class Dispatcher:
             if seen := [key.removeprefix(FIRE_PREFIX) for key in changes if key.startswith(FIRE_PREFIX)]:
                 loop.call_soon_threadsafe(self._note_looks, seen)
 
-        self._router = Router(self._store, self._journal, self._lanes, self._regions, self._max_age_s)
+        self._router = Router(self._store, self._lanes, self._regions, self._max_age_s)
         # In this order, or the loop could wake, find no change, and sleep again before it is marked.
         with (
             wake_on(self._store, prefixes=watched) as self._changed,
@@ -207,7 +209,7 @@ class Dispatcher:
                 await self._apply_changes()
             if page:
                 await self._route_page(page)
-            elif not await self._router.judge_again(self._position):
+            elif not await self._router.ask_again(self._position):
                 # Without a cursor the next start would be a first one, and pass over what it missed.
                 if not self._has_cursor:
                     self._advance(self._position)
@@ -226,17 +228,25 @@ class Dispatcher:
 
     async def _apply_changes(self) -> None:
         requests = self._store.records(REDELIVERIES)
-        self._router.set_cases(await asyncio.to_thread(Casebook.read, self._store))
-        self._router.set_silences(await asyncio.to_thread(read_silences, self._store))
+        cases = await asyncio.to_thread(Casebook.read, self._store)
+        silences = await asyncio.to_thread(read_silences, self._store)
         subscribers = [*map(Subscriber.from_config, self._configured), *await self._read_registered()]
         wanted = {subscriber.key: subscriber for subscriber in subscribers}
         roster = {key.removeprefix(ROSTER): value for key, value in self._store.records(ROSTER).items()}
         listed = {key for key, value in roster.items() if unpack_record(value)["subscription"]}
         for key in (listed | self._lanes.keys()) - wanted.keys():
             self._remove(key)
+        joined = [each for key, each in wanted.items() if key not in self._lanes and key not in roster]
         for key, subscriber in wanted.items():
             self._enrol(subscriber, roster.get(key))
+        if not self._is_upgraded:
+            histories = {key: lane.courier.outbox.histories for key, lane in self._lanes.items()}
+            upgrade_histories(self._store, self._journal, histories, cases)
+            self._is_upgraded = True
         self._router.index = RegionIndex(wanted.values())
+        self._router.start_over(cases, silences)
+        for subscriber in (each for each in joined if each.owner is not None):
+            self._offer_missed(self._lanes[subscriber.key])
         for key, value in requests.items():
             self._redeliver(unpack_record(value))
             self._journal.stage({key: None})
@@ -269,8 +279,6 @@ class Dispatcher:
             lane = self._lanes[subscriber.key] = Lane(
                 subscriber, courier, self._tasks.create_task(courier.run())
             )
-            if listed is None and subscriber.owner is not None:
-                self._offer_missed(lane)
         lane.courier.outbox.cites_all = subscriber.subscription.format == "cap"
         if (record := pack_record({"subscription": subscriber.describe()})) != listed:
             self._journal.stage({ROSTER + subscriber.key: record})
@@ -311,7 +319,7 @@ class Dispatcher:
         while True:
             for lane in self._lanes.values():
                 lane.courier.outbox.forget_fires(quiet_since=time.time() - FORGET_FIRES_AFTER_S)
-            self._note_looks(self._router.withheld_fires)  # which drops those that are retired
+            self._note_looks(list(self._router.open_fires))  # which drops those that are retired
             try:
                 await prune(self._store, self._journal, time.time() - self._settings.keep_log)
             except StoreError as error:

@@ -17,11 +17,11 @@ from pydantic import (
 
 from alerts.alert import Kind, Priority
 from alerts.delivery.routing.areas import Area, Box, Circle
-from alerts.delivery.routing.selection import ESCALATED, INCIDENT_MATCHED, FireFilter
+from alerts.delivery.routing.selection import FireFilter
 from alerts.delivery.secret import FROM_API, Secret
 from alerts.formats.measures import Units
 from alerts.formats.settings import Home, TimeZoneName
-from alerts.tracking.policy import Reason
+from alerts.tracking.telling.reasons import PushReason, Reason
 from processors.detections import Source
 from processors.setting_types import ConfigPath, Duration, OneOrMore, Section
 from processors.times import DAY_S
@@ -29,11 +29,7 @@ from processors.times import DAY_S
 ADMIN = "admin"
 """The owner of what is made with the admin token."""
 
-MADE_REASONS = ("qualified", "silence_ended", "outgrown", "unacknowledged")
-QUALIFIED, SILENCE_ENDED, OUTGROWN, UNACKNOWLEDGED = MADE_REASONS
-"""The reasons of alerts that are made for subscribers, when a withheld fire is let through."""
-
-_REASONS = tuple(dict.fromkeys(map(str, (*Reason, ESCALATED, INCIDENT_MATCHED, *MADE_REASONS))))
+_REASONS = tuple(map(str, (*Reason, *PushReason)))
 _concern = cache(FireFilter)
 
 
@@ -94,12 +90,12 @@ class Subscription(Section):
         None, description="The IANA zone of local times, where it differs from `formats.timezone`."
     )
     min_priority: Priority | None = Field(
-        None, description="The least priority. It also asks for `escalated` and `incident_matched` updates."
+        None, description="The least priority. It also asks for `incident_matched` updates."
     )
     unreported: bool = Field(False, description="Only fires that match no agency's incident.")
     reasons: Annotated[tuple[Annotated[str, AfterValidator(_known_reason)], ...], OneOrMore] = Field(
         (),
-        description="Only alerts with these reasons. `first_detection` stands for any first word of a fire.",
+        description="Only alerts with one of these reasons. `first_detection` means any first word of one.",
     )
     circle: Circle | None = Field(None, description="In place of `regions`: the heat within a radius.")
     bbox: Box | None = Field(None, description="In place of `regions`: west, south, east and north.")
@@ -113,9 +109,10 @@ class Subscription(Section):
         None,
         gt=0,
         le=DAY_S,
-        description="Makes it a second line: it hears only of `high` fires that nobody has acknowledged"
-        " in this time, and then of their updates.",
+        description="Makes it a second line: it is woken for a dangerous fire that nobody has"
+        " acknowledged in this time, and then hears of its updates.",
     )
+    wake_only: bool = Field(False, description="Only the few alerts that should wake somebody.")
 
     @property
     def area(self) -> Area | None:

@@ -3,15 +3,16 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from operator import attrgetter
 
 import numpy as np
 
 from alerts.alert import Alert, Kind, Priority
+from alerts.evaluation.events import ArrivalTime, Events
+from alerts.evaluation.silence import score_silence
 from alerts.incidents.incident import Incident
-from processors.arrays import BoolArray, FloatArray
 from processors.detections import Source
 from processors.evaluation.rows import Row
-from processors.geometry.sphere import to_points
 from processors.overpass import Overpass
 from processors.times import DAY_S, HOUR_S, format_time
 
@@ -21,38 +22,15 @@ _HEAT_BEFORE_REPORT_S = 2 * HOUR_S
 _REPORT_BEFORE_ALERT_S = 2 * DAY_S
 
 
-class _Events:
-    """Places and times, found by both."""
-
-    def __init__(self, rows: FloatArray | Sequence[tuple[float, float, float]], near_km: float) -> None:
-        table = np.reshape(np.asarray(rows, np.float64), (-1, 3))
-        table = table[table[:, 2].argsort(kind="stable")]
-        self.points, self.times, self._near_km = to_points(table[:, 0], table[:, 1]), table[:, 2], near_km
-
-    def __len__(self) -> int:
-        return len(self.times)
-
-    def first(self, point: FloatArray, start: float, end: float) -> float | None:
-        span = slice(self.times.searchsorted(start, "right"), self.times.searchsorted(end))
-        near: BoolArray = np.linalg.norm(self.points[span] - point, axis=1) < self._near_km
-        return float(self.times[span][near][0]) if near.any() else None
-
-    def share_near(self, reports: "_Events") -> float | None:
-        listed = [
-            reports.first(point, time - _REPORT_BEFORE_ALERT_S, time + _HEAT_BEFORE_REPORT_S) is not None
-            for point, time in zip(self.points, self.times.tolist(), strict=True)
-        ]
-        return _share(sum(listed), len(listed))
-
-
 @dataclass(frozen=True)
 class SeenIncident:
-    """A large incident that a satellite saw. Each time is an observation's, or None if there was none."""
+    """A large incident that a satellite saw. Times are of arrival as live, and otherwise of observation."""
 
     incident: Incident
     first_heat: float
     announced_at: float | None
     paged_at: float | None
+    woken_at: float | None = None
 
     def row(self) -> Row:
         incident = self.incident
@@ -63,6 +41,7 @@ class SeenIncident:
             "first_heat_minutes": _minutes(incident.reported_at, self.first_heat),
             "announced_minutes": _minutes(incident.reported_at, self.announced_at),
             "paged_minutes": _minutes(incident.reported_at, self.paged_at),
+            "woken_minutes": _minutes(incident.reported_at, self.woken_at),
         }
 
 
@@ -72,24 +51,31 @@ def score_incidents(
     alerts: Sequence[Alert],
     large_ha: float = LARGE_HA,
     near_km: float = NEAR_KM,
+    arrival_time: ArrivalTime | None = None,
 ) -> tuple[Row, list[SeenIncident]]:
-    """The season's figures, and the incidents that they rest on. Prescribed burns are no fires to find."""
+    """The season's figures, and the incidents that they rest on. Prescribed burns are no fires to find.
+
+    Give `arrival_time` for a replay as live. Delays then run from the heat's arrival to the alert's issue.
+    """
     told = [alert for alert in alerts if alert.source is Source.WILDFIRE and alert.kind is not Kind.INACTIVE]
     high = [alert for alert in told if alert.details.get("priority") == Priority.HIGH]
-    first_high = {alert.fire_id: alert for alert in reversed(high)}.values()
-    new, paging, risen = (
-        _Events([(alert.longitude, alert.latitude, alert.observed_at) for alert in some], near_km)
-        for some in ([alert for alert in told if alert.kind is Kind.NEW], high, first_high)
+    first_high = list({alert.fire_id: alert for alert in reversed(high)}.values())
+    observed_at = attrgetter("observed_at")
+    new, paging, waking, risen = (
+        Events.of_alerts(some, observed_at, attrgetter("issued_at") if arrival_time else observed_at)
+        for some in ([a for a in told if a.kind is Kind.NEW], high, [a for a in told if a.wakes], first_high)
     )
     fires = [incident for incident in incidents if incident.type == "wildfire"]
-    reports = _Events([(each.longitude, each.latitude, each.reported_at) for each in fires], near_km)
-    heat, seen = _Events(_heat(overpasses), near_km), []
+    reports = Events([(each.longitude, each.latitude, each.reported_at, each.reported_at) for each in fires])
+    heat, seen = Events.of_heat(overpasses, arrival_time or observed_at), []
     for each in sorted(
         (fire for fire in fires if (fire.area_ha or 0) >= large_ha), key=lambda f: f.reported_at
     ):
         point, time = each.point, each.reported_at
-        if (first_heat := heat.first(point, time - _HEAT_BEFORE_REPORT_S, time + DAY_S)) is not None:
-            times = (events.first(point, time - DAY_S, time + DAY_S) for events in (new, paging))
+        if (first_heat := heat.first(point, near_km, time - _HEAT_BEFORE_REPORT_S, time + DAY_S)) is not None:
+            times = (
+                events.first(point, near_km, time - DAY_S, time + DAY_S) for events in (new, paging, waking)
+            )
             seen.append(SeenIncident(each, first_heat, *times))
     by_fire = defaultdict(list)
     for alert in told:
@@ -98,26 +84,29 @@ def score_incidents(
         "incidents": len(fires),
         **_timeliness(seen),
         "new": len(new),
-        "new_listed_share": new.share_near(reports),
+        "new_listed_share": _listed_share(new, reports, near_km),
         "high_fires": len(risen),
-        "high_listed_share": risen.share_near(reports),
+        "high_listed_share": _listed_share(risen, reports, near_km),
+        "wake_ups": len(waking),
         "alerts": len(told),
         "most_alerts_of_a_fire": max(map(len, by_fire.values()), default=0),
         "longest_fire_days": round(max((max(t) - min(t) for t in by_fire.values()), default=0) / DAY_S),
     }
-    return figures, seen
+    return figures | (score_silence(overpasses, high, arrival_time) if arrival_time else {}), seen
 
 
-def _heat(overpasses: Sequence[Overpass]) -> FloatArray:
-    tables = [overpass.detections for overpass in overpasses]
-    places = [np.concatenate([[], *(table[name] for table in tables)]) for name in ("longitude", "latitude")]
-    times = np.repeat([overpass.observed_at for overpass in overpasses], [len(table) for table in tables])
-    return np.column_stack([*places, times])
+def _listed_share(events: Events, reports: Events, km: float) -> float | None:
+    listed = [
+        reports.first(point, km, time - _REPORT_BEFORE_ALERT_S, time + _HEAT_BEFORE_REPORT_S) is not None
+        for point, time in zip(events.points, events.times.tolist(), strict=True)
+    ]
+    return _share(sum(listed), len(listed))
 
 
 def _timeliness(seen: list[SeenIncident]) -> Row:
     announced = [(each, at) for each in seen if (at := each.announced_at) is not None]
     paged = [max(at - each.first_heat, 0) for each in seen if (at := each.paged_at) is not None]
+    woken = [at - each.first_heat for each in seen if (at := each.woken_at) is not None]
     after_report = [at - each.incident.reported_at for each, at in announced]
     return {
         "seen": len(seen),
@@ -129,6 +118,8 @@ def _timeliness(seen: list[SeenIncident]) -> Row:
         "before_report_share": _share(sum(seconds < 0 for seconds in after_report), len(announced)),
         "paged_share": _share(len(paged), len(seen)),
         "paged_minutes_median": _percentile(paged, 50),
+        "woken": len(woken),
+        "woken_in_30_minutes": sum(seconds <= HOUR_S / 2 for seconds in woken),
     }
 
 

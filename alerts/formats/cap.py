@@ -17,7 +17,7 @@ LIKELY_ABOVE = 0.5  # CAP's own boundary between Likely and Possible
 
 _CATEGORIES = {Source.WILDFIRE: "Fire", Source.VOLCANO: "Geo", Source.STATIC: "Other"}
 _URGENCY_AND_SEVERITY = {
-    Priority.HIGH: ("Immediate", "Severe"),
+    Priority.HIGH: ("Expected", "Severe"),
     Priority.MEDIUM: ("Expected", "Moderate"),
     Priority.LOW: ("Future", "Minor"),
     None: ("Immediate", "Unknown"),  # power alone does not measure the threat to life and property
@@ -90,7 +90,7 @@ def _describe(info: Element, alert: Alert, settings: FormatSettings) -> None:
     add(info, "category", _CATEGORIES[alert.source])
     add(info, "event", text.SUBJECTS[alert.source].capitalize())
     add(info, "responseType", "Monitor" if past or priority is Priority.LOW else "Assess")
-    add(info, "urgency", "Past" if past else urgency)
+    add(info, "urgency", "Past" if past else "Immediate" if alert.wakes else urgency)
     add(info, "severity", severity)
     add(info, "certainty", _certainty(alert.confidence))
     for name, code in settings.cap_event_codes.items() if wildfire else ():
@@ -114,7 +114,8 @@ def _describe(info: Element, alert: Alert, settings: FormatSettings) -> None:
         "confidence": alert.confidence,
         "frp_mw": alert.frp_mw,
         "pixels": alert.pixels,
-        **{name: alert.details.get(name) for name in ("area_km2", "priority", "name", "setting")},
+        **{name: alert.details.get(name) for name in ("area_km2", "priority", "name", "setting", "episode")},
+        "wake": str(alert.wakes).lower(),
         "incident": (alert.details.get("incident") or {}).get("id"),
     }
     for name, value in parameters.items():

@@ -47,6 +47,8 @@ COLUMNS = {
     "nearest_town_km": "double",
     "incident_id": "string",
     "incident_type": "string",
+    "wake": "bool",
+    "episode": "int",
 }
 """The flat form of an alert, with KML's types."""
 
@@ -63,6 +65,7 @@ def _flat(alert: Alert) -> dict[str, object]:
         "issued_at": format_time(alert.issued_at),
         "regions": "; ".join(alert.regions),
         "stale": str(alert.stale).lower(),
+        "wake": str(alert.wakes).lower(),
         "nearest_town": town.get("name"),
         "nearest_town_km": town.get("distance_km"),
         "incident_id": incident.get("id"),

@@ -49,7 +49,10 @@ def as_news(alert: Alert) -> Alert:
     """An update or a merger, for a reader who has not heard of the fire. The id stays."""
     if alert.kind not in (Kind.UPDATE, Kind.MERGED):
         return alert
-    return replace(alert, kind=Kind.NEW, details={**alert.details, "original_kind": alert.kind.value})
+    details = {**alert.details, "original_kind": alert.kind.value}
+    if alert.kind is Kind.UPDATE and details.get("dangerous") and not alert.stale:
+        details["wake"] = True  # it is the first that this reader hears of a dangerous fire
+    return replace(alert, kind=Kind.NEW, details=details)
 
 
 def is_test(alert: Alert) -> bool:

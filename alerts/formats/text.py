@@ -1,7 +1,8 @@
 """Short text for people: e-mail, chat, and the readable parts of the other formats."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
+from typing import Any
 from urllib.parse import quote
 from zoneinfo import ZoneInfo
 
@@ -28,10 +29,14 @@ _CHANGES = {
     "entered_region": "entered a region",
     "reactivated": "seen again",
     "escalated": "escalated",
+    "downgraded": "downgraded",
+    "flared_up": "has flared up",
+    "running": "is still running",
     "incident_matched": "now reported",
     "silence_ended": "still burning",
     "qualified": "still burning",
 }
+_WEAKENED_MW = 200.0  # a fifth of what makes a fire large
 _PLAIN = FormatSettings()
 
 
@@ -79,9 +84,7 @@ def _what(alert: Alert, settings: FormatSettings) -> str:
         return f"unacknowledged {thing}"
     if "outgrown" in details:
         return f"dismissed {thing} has grown"
-    burning_before = "original_kind" in details or alert.reason in ("entered_region", "still_burning")
-    km2 = details.get("area_km2") or 0
-    size = f" of up to {area(km2, settings.units)}" if burning_before and km2 >= LARGE_KM2 else ""
+    size = _size(alert, settings)
     if alert.kind is Kind.NEW:
         plain = thing in SUBJECTS.values() and not size
         reported = (details.get("incident") or {}).get("name")
@@ -90,13 +93,26 @@ def _what(alert: Alert, settings: FormatSettings) -> str:
     known_as = _short(details.get("name") or thing) if thing == "wildfire" else thing
     if alert.kind is Kind.INACTIVE:
         return f"{known_as} no longer seen"
-    if alert.kind is Kind.MERGED:
+    return f"{known_as}{_change(alert, known_as, size)}"
+
+
+def _size(alert: Alert, settings: FormatSettings) -> str:
+    """For a reader to whom a large fire is news."""
+    burning_before = "original_kind" in alert.details or alert.reason in ("entered_region", "still_burning")
+    km2 = alert.details.get("area_km2") or 0
+    return f" of up to {area(km2, settings.units)}" if burning_before and km2 >= LARGE_KM2 else ""
+
+
+def _change(alert: Alert, known_as: str, size: str) -> str:
+    if alert.reason == "merged":
         others = [name for name in _merged_names(alert) if name != known_as]
-        return f"{known_as} merged with {_listed(others, 2) or 'another'}"
+        return f" merged with {_listed(others, 2) or 'another'}"
     if alert.reason == "spot_fire":
-        count = details.get("spot_fires") or 1
-        return f"{known_as} has {f'{count} spot fires' if count > 1 else 'a spot fire'}"
-    return f"{known_as}{size} {_CHANGES.get(alert.reason) or alert.reason.replace('_', ' ')}"
+        count = alert.details.get("spot_fires") or 1
+        return f" has {f'{count} spot fires' if count > 1 else 'a spot fire'}"
+    if alert.reason == "running" and alert.frp_mw is not None and alert.frp_mw < _WEAKENED_MW:
+        return " has weakened"
+    return f"{size} {_CHANGES.get(alert.reason) or alert.reason.replace('_', ' ')}"
 
 
 def _short(name: str) -> str:
@@ -176,6 +192,8 @@ def description(alert: Alert, settings: FormatSettings) -> str:
         if town and not ended and town not in headline(alert, settings)
         else "",
         f"{priority.capitalize()} priority: {converted(grounds, units)}" if priority and grounds else "",
+        _leading_edge(alert, settings),
+        _spot_fire(alert, settings),
         "" if ended else _report(alert),
         f"Observed {local_time(alert.observed_at, settings.timezone)} by {alert.satellite}",
         f"At {position(alert)}, within {distance(alert.location_error_km, units)}"
@@ -186,6 +204,31 @@ def description(alert: Alert, settings: FormatSettings) -> str:
         f"{f'{name}: fire' if (name := details.get('name')) else 'Fire'} {alert.fire_id}, alert {alert.id}",
     ]
     return "\n".join(one_line(line) for line in lines if line)
+
+
+def _leading_edge(alert: Alert, settings: FormatSettings) -> str:
+    """Left out while it lies within the error of where the fire began."""
+    edge, units = alert.details.get("leading_edge"), settings.units
+    if not edge or not (edge["advance_km"] or edge["distance_km"] > 2 * alert.location_error_km):
+        return ""
+    come = f"{distance(edge['distance_km'], units)} {compass(edge['bearing_deg'])} of where it was first seen"
+    lately = (
+        f"; it has advanced {distance(edge['advance_km'], units)} in 3 hours" if edge["advance_km"] else ""
+    )
+    return f"Leading edge: {_point(edge, settings)}, {come}{lately}"
+
+
+def _spot_fire(alert: Alert, settings: FormatSettings) -> str:
+    """For a message whose point is not the spot fire's."""
+    if alert.reason == "spot_fire" or not (spot := alert.details.get("spot_fire")):
+        return ""
+    power = "" if spot["frp_mw"] is None else f", {rounded(spot['frp_mw'])} MW"
+    return f"Spot fire: {_point(spot, settings)}{power}"
+
+
+def _point(facts: Mapping[str, Any], settings: FormatSettings) -> str:
+    degrees = f"{facts['latitude']:.4f}, {facts['longitude']:.4f}"
+    return f"{converted(facts['place'], settings.units)} ({degrees})" if facts["place"] else degrees
 
 
 def _report(alert: Alert) -> str:

@@ -23,6 +23,9 @@ FRESH_S = 2 * DAY_S  # cloud, or the gaps between overpasses, can hide a fire th
 _LONGEST_LIFE_S = 150 * DAY_S  # a season
 _DAYS_PER_KM = 3.0  # of the burnt area's side: 30 ha stays hot for days, 30,000 ha for two months
 _USUAL_BURN_KM2 = 1.0  # taken for a prescribed burn of unstated size
+# For each kilometre across. A burn of 1 km2 with 1.5 kg of fuel to the square metre, lit over three hours,
+# gives 380 MW at 0.368 kg for each megajoule radiated (Wooster et al. 2005). A larger one has longer lines.
+_BURN_MW_PER_KM = 400.0
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,16 @@ class Incident:
             return False
         extent_km = 0.0 if self.perimeter else _diameter_km(planned_km2)
         return bool(self.distances_km(points).max() <= extent_km + POINT_ERROR_KM + error_km)
+
+    @property
+    def most_burn_mw(self) -> float:
+        """The most power that a prescribed burn of its size gives."""
+        return _BURN_MW_PER_KM * math.sqrt(self.area_km2 or _USUAL_BURN_KM2)
+
+    @property
+    def flames_until(self) -> float:
+        """A prescribed burn is lit in a day or two, and then smoulders, unless it is listed as active."""
+        return max(self.reported_at, self.active_at or 0.0) + FRESH_S
 
     def distances_km(self, points: FloatArray) -> FloatArray:
         """From the perimeter, inside which it is zero, or else from the point."""

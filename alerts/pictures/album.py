@@ -20,7 +20,6 @@ MOST_PICTURES = 5000  # of at most 4 kB
 MOST_SCANS = 72  # of at most 145 kB
 LOOP_SCANS = 12
 _MOST_A_STEP = 1000  # so that a file of the whole planet's hotspots is not held up
-_SAME_PASS_S = 600.0
 _EARLIER_ALERTS = 20
 
 log = logging.getLogger(__name__)
@@ -43,7 +42,7 @@ def pictures_noted(store: Store, looks: Sequence[tuple[Overpass, Sequence[Alert]
 
 
 def evidence_of(store: Store, alert: Alert) -> Exhibit | None:
-    """Of the alert's own look. For one that no heat brought, of the fire's last alert that has any."""
+    """Of the look that brought the alert. If no heat did, of the fire's last alert that has any."""
     if record := store.record(_picture_key(alert)):
         return Exhibit.from_record(record)
     scans = recent_scans(store, alert)
@@ -69,13 +68,8 @@ def recent_scans(store: Store, alert: Alert) -> list[Exhibit]:
 
 
 def _pictures(looks: Sequence[tuple[Overpass, Sequence[Alert]]]) -> dict[str, bytes]:
-    wanted = [
-        (alert, at)
-        for at, (overpass, alerts) in enumerate(looks)
-        for alert in alerts
-        if alert.satellite == overpass.satellite
-        and abs(alert.observed_at - overpass.observed_at) < _SAME_PASS_S
-    ]
+    # A late look's alert has the latest look's figures, but it is the late look that shows why it was sent.
+    wanted = [(alert, at) for at, (_, alerts) in enumerate(looks) for alert in alerts if alert.pixels]
     wanted.sort(key=lambda pair: (pair[0].stale, pair[0].details.get("priority") != Priority.HIGH))
     del wanted[_MOST_A_STEP:]
     seen = {at: Seen(looks[at][0]) for at in {at for _, at in wanted}}

@@ -37,12 +37,14 @@ class Towns:
     countries: dict[str, str]
     _names: dict[int, tuple[str, str]] = field(default_factory=dict)
 
-    def nearest(self, patches: FloatArray, skipped: IntArray = _NONE_SKIPPED) -> tuple[int, float, int]:
+    def nearest(
+        self, patches: FloatArray, skipped: IntArray = _NONE_SKIPPED, within_km: float = FARTHEST_KM
+    ) -> tuple[int, float, int]:
         """The town, its distance from the edge, and the patch that it is nearest to; -1 far from any.
 
         A patch is a row of x, y, z and its width, in kilometres.
         """
-        return _nearest(self.points, patches, skipped)
+        return _nearest(self.points, patches, skipped, within_km)
 
     def names(self, index: int) -> tuple[str, str]:
         """Alone, and with its state or country."""
@@ -98,8 +100,10 @@ def _numbers(text: Column, count: int) -> FloatArray:
     return found
 
 
-@kernel(reads("float64", 2), reads("float64", 2), reads("int64"))
-def _nearest(points: FloatArray, patches: FloatArray, skipped: IntArray) -> tuple[int, float, int]:
+@kernel(reads("float64", 2), reads("float64", 2), reads("int64"), reads("float64", 0))
+def _nearest(
+    points: FloatArray, patches: FloatArray, skipped: IntArray, within_km: float
+) -> tuple[int, float, int]:
     def km(a: FloatArray, i: int, b: FloatArray, j: int) -> float:
         return math.sqrt((a[i, 0] - b[j, 0]) ** 2 + (a[i, 1] - b[j, 1]) ** 2 + (a[i, 2] - b[j, 2]) ** 2)
 
@@ -107,7 +111,7 @@ def _nearest(points: FloatArray, patches: FloatArray, skipped: IntArray) -> tupl
     for patch in range(len(patches)):
         around_km = max(around_km, km(patches, 0, patches, patch) + patches[patch, 3] / 2)
     start = np.searchsorted(points[:, 2], patches[0, 2]) - 1
-    best, best_km, best_patch = -1, FARTHEST_KM, 0
+    best, best_km, best_patch = -1, within_km, 0
     # Outwards from the first patch's latitude, north and south in turn, until no town can be nearer.
     for step in range(len(points)):
         searching = False

@@ -22,10 +22,12 @@ class PolicySettings(Section):
     update_interval: Duration = Field(
         HOUR_S,
         description="The least time from a fire's last alert to one for growth, power or confirmation."
-        " Merges, new regions, a rise in priority and spot fires that matter never wait.",
+        " A dangerous fire's rise in power never waits, nor does any other news.",
     )
     growth_factor: float = Field(
-        1.5, gt=1, description="A fire `grew` when its area is this many times that of its last alert."
+        1.5,
+        gt=1,
+        description="A fire `grew` when new ground multiplies its last day's area alight by this.",
     )
     least_growth_km2: float = Field(4.0, ge=0, description="Smaller growth is not reported.")
     large_growth_km2: float = Field(
@@ -34,8 +36,8 @@ class PolicySettings(Section):
     power_factor: float = Field(
         3.0,
         gt=1,
-        description="A fire `intensified` when its power is this many times the most that the same sensor"
-        " had measured by its last alert.",
+        description="A fire `intensified` when its power is this many times that of its last alert, or of the"
+        " day before if that is less.",
     )
     least_power_rise_mw: float = Field(100.0, ge=0, description="A smaller rise is not reported.")
     inactive_after: Duration = Field(

@@ -1,4 +1,4 @@
-"""The tracker: every detection passes through one of these, overpass by overpass."""
+"""The tracker. For each overpass it links pixels to fires, describes and judges those, and tells the log."""
 
 import math
 from collections.abc import Mapping
@@ -11,23 +11,26 @@ from alerts.incidents.index import IncidentIndex
 from alerts.places import Places
 from alerts.regions.index import Regions
 from alerts.storage.records import Changes
-from alerts.tracking.announcer import Announcer, Outcome
+from alerts.tracking.fire import STATE_PREFIX
 from alerts.tracking.fire.clock import Clock
 from alerts.tracking.fire.ground import BURNING_S
 from alerts.tracking.fire.index import FireIndex
 from alerts.tracking.fire.neighbourhood import Neighbourhoods
-from alerts.tracking.fire.record import FIRE_PREFIX, STATE_PREFIX, Fire, Status
+from alerts.tracking.fire.record import FIRE_PREFIX, Fire, Status
 from alerts.tracking.fire.repeats import Repeats
 from alerts.tracking.fire.retired import RetiredFires
-from alerts.tracking.follower import Follower
 from alerts.tracking.judging.endings import Endings
+from alerts.tracking.judging.incidents import IncidentMatcher
 from alerts.tracking.judging.sites import CORRECTION_PREFIX, Sites, configured_sites, corrected_sites
+from alerts.tracking.linking.linker import Linker
 from alerts.tracking.linking.links import link
+from alerts.tracking.linking.passes import RecentPasses
 from alerts.tracking.linking.pixels import Pixels
 from alerts.tracking.linking.sighting import sightings
-from alerts.tracking.policy import Hold
-from alerts.tracking.ranking import Ranking
 from alerts.tracking.settings import TrackingSettings
+from alerts.tracking.telling.reasons import SuppressReason
+from alerts.tracking.telling.writer import AlertWriter, Outcome
+from alerts.tracking.updater import FireUpdater
 from alerts.tracking.views.features import fire_feature
 from processors.detections import Detections, Source
 from processors.overpass import Overpass
@@ -56,10 +59,11 @@ class Tracker:
         self._fires = FireIndex(settings, fires)
         self._past = RetiredFires(settings, records)
         self._repeats = Repeats(records)
+        self._passes = RecentPasses(records)
         self._clock = Clock(records)
         self._neighbourhoods = Neighbourhoods(records)
         self._endings = Endings(settings, self._fires, self._past)
-        self._ranking = Ranking(IncidentIndex(), is_taken=self._fires.is_named)
+        self._matcher = IncidentMatcher()
         self._configured_sites = configured_sites(settings.static)
         self._sites = Sites(self._configured_sites)
         self._corrections: Mapping[str, bytes] = {}
@@ -86,37 +90,32 @@ class Tracker:
         In a replay, `time` is the observation time up to which reports are known. Without it all are.
         """
         known_until = max([issued_at, *(each.reported_at for each in incidents)]) if time is None else time
-        self._ranking = Ranking(incidents, known_until, self._fires.is_named)
+        self._matcher = IncidentMatcher(incidents, known_until)
         outcome, since = Outcome(), (self._clock.now or 0.0) - BURNING_S
         live = (f for f in self._fires if f.last_seen >= since and f.status is Status.ACTIVE and f.announced)
         for fire in sorted(live, key=lambda fire: fire.id):
-            checked = fire.incidents_checked
-            news = self._ranking.renew(fire, fire.history.looks[-1], None)
-            incident = incidents.get(fire.incident["id"]) if fire.incident else None
-            announcer = Announcer(self._places, issued_at, not fire.told.paged, outcome)
-            for each in news:
-                announcer.tell(fire, each, incident.reported_at if incident else 0.0)
-            if news or checked != fire.incidents_checked:
-                self._fires.save(fire)
+            # A report makes no look fresh.
+            stale = not fire.told.paged or fire.told.missed is not None
+            self._updater(AlertWriter(self._places, issued_at, stale, outcome)).apply_reports(fire)
         return outcome
 
     def observe(self, overpass: Overpass, issued_at: float, stale: bool = False) -> Outcome:
-        announcer = Announcer(self._places, issued_at, stale)
+        writer = AlertWriter(self._places, issued_at, stale)
         if not 0 < overpass.observed_at <= _LAST_TIME:
-            announcer.outcome.held_back[Hold.INVALID.value] += 1
-            return announcer.outcome
+            writer.outcome.held_back[SuppressReason.INVALID.value] += 1
+            return writer.outcome
         if not self._repeats.admit(overpass):
-            announcer.outcome.held_back[Hold.DUPLICATE.value] += 1
-            return announcer.outcome
-        self._advance(overpass, announcer)
-        if len(table := self._admitted(overpass, announcer.outcome)):
-            self._track(overpass, table, announcer)
+            writer.outcome.held_back[SuppressReason.DUPLICATE.value] += 1
+            return writer.outcome
+        self._advance(overpass, writer)
+        if len(table := self._admitted(overpass, writer.outcome)):
+            self._track(overpass, table, writer)
         if overpass.coverage is not None:
-            self._endings.count_clear_looks(overpass, overpass.coverage, announcer)
-        return announcer.outcome
+            self._endings.count_clear_looks(overpass, overpass.coverage, writer)
+        return writer.outcome
 
     def take_changes(self) -> Changes:
-        parts = (self._fires, self._past, self._repeats, self._neighbourhoods, self._clock)
+        parts = (self._fires, self._past, self._repeats, self._passes, self._neighbourhoods, self._clock)
         return {key: value for part in parts for key, value in part.take_changes().items()}
 
     def _admitted(self, overpass: Overpass, outcome: Outcome) -> Detections:
@@ -124,45 +123,43 @@ class Tracker:
         places = zip(table["longitude"].tolist(), table["latitude"].tolist(), strict=True)
         on_earth = [math.isfinite(longitude) and abs(latitude) <= 90 for longitude, latitude in places]
         if not all(on_earth):
-            outcome.held_back[Hold.INVALID.value] += 1
+            outcome.held_back[SuppressReason.INVALID.value] += 1
             table = table.select(np.array(on_earth))
         still_open = self._past.admit(table["longitude"], table["latitude"], overpass.observed_at)
         if np.count_nonzero(still_open) < len(still_open):
-            outcome.held_back[Hold.ALREADY_RETIRED.value] += 1
+            outcome.held_back[SuppressReason.ALREADY_RETIRED.value] += 1
             table = table.select(still_open)
         return table
 
-    def _track(self, overpass: Overpass, table: Detections, announcer: Announcer) -> None:
+    def _track(self, overpass: Overpass, table: Detections, writer: AlertWriter) -> None:
         settings, time = self._settings, float(overpass.observed_at)
         pixels = Pixels.of(table, overpass.sensor)
+        pixels.counted = self._passes.count(overpass, pixels)
         near = self._fires.near(pixels.points, settings.link_km + max(pixels.error_km.tolist()), time)
         listed = self._sites.are_static(pixels.points, pixels.size_km)
         links = link(pixels, near, listed, settings.link_km, time)
-        follower = Follower(
-            settings,
-            self._fires,
-            self._past,
-            self._sites,
-            self._regions,
-            announcer,
-            pixels,
-            None,
-            overpass.coverage is not None,
-            self._neighbourhoods,
-            self._ranking,
+        scanned = overpass.coverage is not None
+        linker = Linker(
+            self._fires, self._past, self._neighbourhoods, self._regions, pixels, scanned, writer.issued_at
         )
-        follower.follow_all(sightings(overpass, pixels, links, near, settings))
+        self._updater(writer).update(linker.link(sightings(overpass, pixels, links, near, settings)))
 
-    def _advance(self, overpass: Overpass, announcer: Announcer) -> None:
+    def _updater(self, writer: AlertWriter) -> FireUpdater:
+        return FireUpdater(
+            self._settings, self._fires, self._sites, self._neighbourhoods, self._matcher, writer
+        )
+
+    def _advance(self, overpass: Overpass, writer: AlertWriter) -> None:
         before = self._clock.now
-        if not self._clock.advance(overpass, announcer.issued_at) or before is None:
+        if not self._clock.advance(overpass, writer.issued_at) or before is None:
             return
         now = self._clock.now or before
         for fire in self._fires.expired(now):
-            self._endings.retire(fire, now, overpass, announcer)
+            self._endings.retire(fire, now, overpass, writer)
         if before // DAY_S != now // DAY_S:
             self._repeats.forget_before(now - self._settings.least_kept_s)
+            self._passes.forget_before(now - BURNING_S)
             horizon = self._clock.latest + _FALSE_FUTURE_S
             false = [fire for fire in self._fires if fire.first_seen > horizon and fire.history.count == 1]
             for fire in sorted(false, key=lambda fire: fire.id):
-                self._endings.forget(fire, announcer)
+                self._endings.forget(fire, writer)

@@ -91,8 +91,8 @@ class _Fires:
             for view in self.cache.current():
                 if matches(view) and concern.met_by(_ranked(view.summary)):
                     actions = cases.on(*view.ids)
-                    standing = ResponseState.of(actions, view.fire) if actions else ResponseState()
-                    yield view.feature_with(standing.describe())
+                    response = ResponseState.of(actions, view.fire) if actions else ResponseState()
+                    yield view.feature_with(response.describe())
 
         return features()
 
@@ -113,12 +113,8 @@ def _region_outlines(regions: Regions, simplified: bool) -> bytes:
 
 
 def _ranked(fire: dict[str, Any]) -> dict[str, Any]:
-    """An unknown priority passes every filter, but heat that is not even confirmed counts as low."""
-    return (
-        fire | {"priority": fire["priority"] or Priority.LOW}
-        if fire["status"] == Status.UNCONFIRMED
-        else fire
-    )
+    """Heat that is not yet confirmed has no priority, and counts as low."""
+    return fire | {"priority": fire["priority"] or Priority.LOW}
 
 
 def _matcher(

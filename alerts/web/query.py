@@ -20,7 +20,10 @@ Choice = TypeVar("Choice", bound=StrEnum)
 WHOLE_TOPICS = {"all": Source.WILDFIRE, "volcano": Source.VOLCANO, "static": Source.STATIC}
 """The topics that stand beside the regional ones."""
 
-FILTERS = ("region", "source", "kind", "fire_id", "since", "until", "bbox", "min_priority", "unreported")
+FILTERS = (
+    *("region", "source", "kind", "fire_id", "since", "until", "bbox"),
+    *("min_priority", "unreported", "wake_only"),
+)
 _LISTS = ("region", "source", "kind", "status")
 _CACHE_BUSTER = "_"  # some HTTP clients add it to every request
 
@@ -37,7 +40,7 @@ def require_only(request: web.Request, *names: str) -> None:
 
 
 def selection(request: web.Request, store: Store, wanted: AlertFilter) -> Selection:
-    """Adds `bbox`, `min_priority` and `unreported` to what `alert_filter` has read."""
+    """Adds `bbox`, `min_priority`, `unreported` and `wake_only` to what `alert_filter` has read."""
     if (bounds := bounds_of(request)) is None:
         return Selection(store, wanted, concern_of(request))
 
@@ -51,7 +54,7 @@ def concern_of(request: web.Request) -> FireFilter:
     least = choices(request, "min_priority", Priority)
     if len(least) > 1:
         raise RequestError(400, f"min_priority must be one of {', '.join(Priority)}")
-    return FireFilter(next(iter(least), None), flag(request, "unreported"))
+    return FireFilter(next(iter(least), None), flag(request, "unreported"), flag(request, "wake_only"))
 
 
 def flag(request: web.Request, name: str) -> bool:

@@ -23,3 +23,6 @@ MinPriorityOption = Annotated[
 UnreportedOption = Annotated[
     bool, typer.Option("--unreported", help="Only fires that no agency has reported.")
 ]
+WakeOnlyOption = Annotated[
+    bool, typer.Option("--wake-only", help="Only the alerts that should wake somebody.")
+]

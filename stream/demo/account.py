@@ -10,7 +10,7 @@ from rich.table import Table
 from rich.text import Text
 
 from alerts.alert import Alert, Kind
-from alerts.tracking.policy import Hold
+from alerts.tracking.telling.reasons import SuppressReason
 from processors.detections import Source
 from processors.geometry.sphere import to_points
 from processors.stages.candidates import Rejection
@@ -25,9 +25,9 @@ _MEANINGS: dict[str, str] = {
     Rejection.BRIGHT_SURFACE: "of sunlight, reflected by something bright",
     "cloud_edge": "too cold at 11 um, like the sunlit edge of a cloud",
     "faint_and_not_new": "of ground that was just as warm in earlier scans",
-    Hold.NO_CHANGE: "of known heat, with nothing new to say",
-    Hold.RATE_LIMITED: "of growth, too soon after the last alert",
-    Hold.UNCONFIRMED: "so weak as to need a second look",
+    SuppressReason.NO_CHANGE: "of known heat, with nothing new to say",
+    SuppressReason.RATE_LIMITED: "of growth, too soon after the last alert",
+    SuppressReason.UNCONFIRMED: "so weak as to need a second look",
 }
 
 

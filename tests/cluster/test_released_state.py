@@ -1,4 +1,4 @@
-"""The topics as a worker of commit 9eb1b8c left them."""
+"""The topics as the workers of the released commits left them."""
 
 import json
 from base64 import b64decode
@@ -9,15 +9,16 @@ from kafka import OffsetAndMetadata, TopicPartition
 
 from stream.cluster.message import Message
 from stream.cluster.topics import ensure_topics
+from tests.released import stored_desk_state
 from tests.released.stored_state import SERVED, STORED, assert_goes_on
 
 pytestmark = pytest.mark.cluster
 
 
-def stored_messages(topics):
+def stored_messages(topics, stored):
     """An alert's position is its offset, so a foreign message stands in for each transaction mark."""
     messages = []
-    for line in (STORED / "kafka.jsonl").read_text().splitlines():
+    for line in (stored / "kafka.jsonl").read_text().splitlines():
         each = json.loads(line)
         topic = getattr(topics, each["topic"])
         while topic == topics.log and sum(sent.topic == topic for sent in messages) < each["offset"]:
@@ -28,19 +29,29 @@ def stored_messages(topics):
     return messages
 
 
-def test_a_worker_goes_on_from_the_released_topics(cluster):
+def restore(cluster, stored, config, unfinished_scan=None):
     topics = cluster.topics
-    kafka = "".join(cluster.config.read_text().partition("[kafka]")[1:])
-    cluster.config.write_text((STORED / "emberwatch.toml").read_text() + kafka)
+    cluster.config.write_text(config + "".join(cluster.config.read_text().partition("[kafka]")[1:]))
     ensure_topics(cluster.kafka)
-    cluster.send_messages(messages := stored_messages(topics))
-    # All was finished but the last arrival, whose scan waits for its other band.
-    [waiting] = [each for each in messages if each.key == b"G18-M1-20210701T101000"]
-    finished = Counter(TopicPartition(each.topic, each.partition) for each in messages if each is not waiting)
+    cluster.send_messages(messages := stored_messages(topics, stored))
+    done = (each for each in messages if not unfinished_scan or each.key != unfinished_scan)
+    finished = Counter(TopicPartition(each.topic, each.partition) for each in done)
     for topic, group in ((topics.granules, topics.detect_group), (topics.detections, topics.track_group)):
         offsets = {
             at: OffsetAndMetadata(count, "", -1) for at, count in finished.items() if at.topic == topic
         }
         cluster.admin.alter_group_offsets(group, offsets)
+
+
+def test_a_worker_goes_on_from_the_released_topics(cluster):
+    # All was finished but the last arrival, whose scan waits for its other band.
+    restore(cluster, STORED, (STORED / "emberwatch.toml").read_text(), b"G18-M1-20210701T101000")
     [worker] = cluster.start("all")
     assert_goes_on(worker, cluster.config, SERVED["kafka"])
+
+
+def test_a_worker_goes_on_from_stored_actions_waits_and_withheld_fires(cluster):
+    folder = cluster.config.parent
+    restore(cluster, stored_desk_state.STORED, stored_desk_state.config_in(folder))
+    [worker] = cluster.start("all")
+    stored_desk_state.assert_goes_on(worker, folder, stored_desk_state.SERVED["kafka"])

@@ -1,4 +1,4 @@
-"""What commit 9eb1b8c stored opens whole. Its Kafka state is in tests/cluster/test_released_state.py."""
+"""What the released commits stored opens whole. tests/cluster/test_released_state.py has Kafka's."""
 
 import json
 import shutil
@@ -9,6 +9,7 @@ from alerts.storage.store import Store
 from processors.history import ScanHistory
 from processors.readers.registry import read_scene
 from tests.in_process import emberwatch
+from tests.released import stored_desk_state
 from tests.released.stored_state import BAND_7, BAND_14, SERVED, STORED, assert_goes_on
 from tests.service import Service
 
@@ -18,6 +19,18 @@ def test_a_service_goes_on_from_the_state_folder_and_config(tmp_path):
     with Service(tmp_path, config='state = "state"\n' + (STORED / "emberwatch.toml").read_text()) as service:
         assert_goes_on(service, service.config, SERVED["embedded"])
         assert '"level":"error"' not in service.log
+
+
+def test_a_service_goes_on_from_stored_actions_waits_and_withheld_fires(tmp_path):
+    shutil.copytree(stored_desk_state.STORED / "state", tmp_path / "state")
+    with Service(tmp_path, config='state = "state"\n' + stored_desk_state.config_in(tmp_path)) as service:
+        stored_desk_state.assert_goes_on(service, tmp_path, stored_desk_state.SERVED["embedded"])
+        assert '"level":"error"' not in service.log
+        assert service.stop() == 0
+    with Store(tmp_path / "state") as store:
+        assert not [
+            key for old in ("withheld", "escalation", "outgrown") for key in store.records(f"dispatch/{old}/")
+        ]
 
 
 def test_the_backup_restores_what_the_state_folder_holds(tmp_path):

@@ -119,10 +119,15 @@ def _picture(parcel: Parcel) -> Any:
 
 
 def _urgency(parcel: Parcel) -> Priority:
+    """The highest, which rings through a phone's night mode, is for alerts with `wake` alone."""
     if isinstance(parcel, Notice):
         return Priority.MEDIUM if parcel.kind.is_trouble else Priority.LOW
-    priority = priority_of(parcel.alert)
-    return Priority.LOW if priority and parcel.alert.kind is Kind.INACTIVE else priority or Priority.MEDIUM
+    alert = parcel.alert
+    if alert.wakes:
+        return Priority.HIGH
+    priority = priority_of(alert)
+    is_minor = priority is Priority.LOW or (priority and alert.kind is Kind.INACTIVE)
+    return Priority.LOW if is_minor else Priority.MEDIUM
 
 
 def _split(service: Any, scheme: str) -> dict[str, Any]:

@@ -5,13 +5,15 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from alerts.alert import Alert
+from alerts.delivery.queue.histories import Histories
 from alerts.delivery.queue.journal import Journal
-from alerts.delivery.queue.records import GONE, LOG, NOTICE, QUEUE, TOLD, Delivery, Slot, Status, delivery_key
+from alerts.delivery.queue.records import GONE, LOG, NOTICE, QUEUE, Delivery, Slot, Status, delivery_key
 from alerts.formats.message import Reference, References, absorbed_fires, in_force
 from alerts.formats.notice import Notice
 from alerts.storage.records import pack_record, unpack_record
 from alerts.storage.store import Store
 from alerts.storage.unlogged import unlogged_record
+from alerts.tracking.telling.due import Heard
 
 
 class Outbox:
@@ -24,12 +26,7 @@ class Outbox:
         gone = store.record(GONE + key)
         self.gone: str | None = unpack_record(gone)["endpoint"] if gone else None
         self._step = 0
-        prefix = f"{TOLD}{key}/"
-        # For each fire, the alerts that were queued and are still in force.
-        self._told = {
-            name.removeprefix(prefix): tuple(Reference(*pair) for pair in unpack_record(value)["alerts"])
-            for name, value in store.records(prefix).items()
-        }
+        self.histories = Histories(key, journal, store)
 
     @property
     def oldest_alert(self) -> Delivery | None:
@@ -41,14 +38,14 @@ class Outbox:
             self._journal.stage({GONE + self._key: pack_record({"endpoint": endpoint}) if endpoint else None})
 
     def knows(self, fire_id: str) -> bool:
-        return fire_id in self._told
+        return self.histories.heard(fire_id).knows
 
-    def add(self, position: int, alert: Alert, *, altered: bool = False) -> None:
-        """`altered` says that the log has it in another form."""
-        self._enqueue(self._delivery((position, 0), alert, whole=altered), alert)
+    def add(self, position: int, alert: Alert, *, altered: bool = False, heard: Heard | None = None) -> None:
+        """`altered` says that the log has it in another form. `heard` is how the subscriber then stands."""
+        self._enqueue(self._delivery((position, 0), alert, whole=altered), alert, heard)
 
-    def add_unlogged(self, position: int, alert: Alert) -> None:
-        self._enqueue(self._delivery(self._slot_after(position), alert, whole=True), alert)
+    def add_unlogged(self, position: int, alert: Alert, heard: Heard | None = None) -> None:
+        self._enqueue(self._delivery(self._slot_after(position), alert, whole=True), alert, heard)
         self._journal.stage(unlogged_record(alert, position))
 
     def add_notice(self, position: int, notice: Notice) -> None:
@@ -70,8 +67,9 @@ class Outbox:
 
     def add_again(self, logged: Iterable[tuple[Delivery, Alert]]) -> None:
         """Each goes out as it did, or would have. A fire that the subscriber never heard of starts afresh."""
-        known = set(self._told)
-        for old, alert in sorted(logged, key=lambda pair: pair[0].slot):
+        in_order = sorted(logged, key=lambda pair: pair[0].slot)
+        known = {old.fire_id for old, _ in in_order if self.knows(old.fire_id)}
+        for old, alert in in_order:
             if old.slot in self.queue:
                 continue
             self._journal.stage({delivery_key(LOG, self._key, *old.slot): None})
@@ -81,7 +79,7 @@ class Outbox:
                 self.queue[old.slot] = replace(again, earlier=old.earlier, absorbed=old.absorbed)
                 self.save(self.queue[old.slot])
             else:
-                self._enqueue(again, alert)
+                self._enqueue(again, alert, None)
         self.queue = dict(sorted(self.queue.items()))
 
     def save(self, delivery: Delivery) -> None:
@@ -101,19 +99,21 @@ class Outbox:
             self._take_back(delivery)
 
     def forget_fires(self, quiet_since: float) -> None:
-        for fire_id in [fire for fire, told in self._told.items() if told[-1].issued_at < quiet_since]:
-            self._tell(fire_id, ())
+        self.histories.forget(quiet_since)
 
     def _slot_after(self, position: int) -> Slot:
         # From the clock, so that no step of an earlier run comes again.
         self._step = max(self._step + 1, time.time_ns() // 1000)
         return position, self._step
 
-    def _enqueue(self, delivery: Delivery, alert: Alert) -> None:
+    def _enqueue(self, delivery: Delivery, alert: Alert, heard: Heard | None) -> None:
         self.queue[delivery.slot] = delivery
         self.save(delivery)
         cited = in_force(delivery.earlier, alert.issued_at) if self.cites_all else delivery.earlier[:1]
-        self._tell(alert.fire_id, (*cited, Reference(alert.id, alert.issued_at)))
+        if heard is None:
+            heard = self.histories.heard(alert.fire_id)
+            heard = heard._replace(woke_at=max(heard.woke_at, alert.observed_at * alert.wakes))
+        self.histories.note(alert.fire_id, heard, (*cited, Reference(alert.id, alert.issued_at)))
 
     def _take_back(self, failed: Delivery) -> None:
         """The subscriber never got it: nothing may refer to it, and if it was the news, the next one is."""
@@ -122,7 +122,7 @@ class Outbox:
             kept = tuple(reference for reference in references if reference.alert_id != failed.alert_id)
             return kept or failed.earlier
 
-        told = self._told.get(failed.fire_id, ())
+        told, heard = self.histories.references(failed.fire_id), self.histories.heard(failed.fire_id)
         if told and told[-1].alert_id != failed.alert_id:
             for delivery in self.queue.values():
                 if delivery.fire_id == failed.fire_id and any(
@@ -130,25 +130,20 @@ class Outbox:
                 ):
                     delivery.earlier = without(delivery.earlier)
                     self.save(delivery)
-        self._tell(failed.fire_id, without(told))
-
-    def _tell(self, fire_id: str, references: References) -> None:
-        record = None
-        if references:
-            self._told[fire_id] = references
-            record = pack_record({"alerts": [list(reference) for reference in references]})
-        else:
-            self._told.pop(fire_id, None)
-        self._journal.stage({f"{TOLD}{self._key}/{fire_id}": record})
+        self.histories.note(
+            failed.fire_id, heard if without(told) else heard._replace(woke_at=0.0), without(told)
+        )
 
     def _delivery(self, slot: Slot, alert: Alert, *, whole: bool = False) -> Delivery:
-        absorbed = (in_force(self._told.get(fire, ()), alert.issued_at) for fire in absorbed_fires(alert))
+        absorbed = (
+            in_force(self.histories.references(fire), alert.issued_at) for fire in absorbed_fires(alert)
+        )
         return Delivery(
             position=slot[0],
             step=slot[1],
             alert_id=alert.id,
             fire_id=alert.fire_id,
-            earlier=self._told.get(alert.fire_id, ()),
+            earlier=self.histories.references(alert.fire_id),
             absorbed=tuple(reference for references in absorbed for reference in references),
             queued_at=time.time(),
             body=alert.to_json().decode() if whole else None,

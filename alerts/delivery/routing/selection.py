@@ -7,10 +7,9 @@ from typing import Any
 from alerts.alert import Alert, Kind, Priority
 from alerts.formats.message import absorbed_fires, as_news
 from alerts.storage.store import EVERY_ALERT, MAX_POSITION, AlertFilter, Logged, Store
+from alerts.tracking.telling.reasons import Reason
 
-INCIDENT_MATCHED = "incident_matched"
-ESCALATED = "escalated"
-
+_LAST_WORDS = frozenset({Reason.INCIDENT_MATCHED, Reason.DOWNGRADED, Reason.FLARED_UP, Reason.RECLASSIFIED})
 _PAGE = 500
 
 
@@ -20,33 +19,35 @@ class FireFilter:
 
     min_priority: Priority | None = None
     unreported: bool = False
+    wake_only: bool = False
 
     def __bool__(self) -> bool:
-        return self.min_priority is not None or self.unreported
+        return self.min_priority is not None or self.unreported or self.wake_only
 
     def met_by(self, properties: Mapping[str, Any]) -> bool:
         """Takes the properties of an alert or of a fire."""
         if self.unreported and properties.get("incident"):
             return False
+        if self.wake_only and not properties.get("dangerous", properties.get("priority") == Priority.HIGH):
+            return False
         return self.min_priority is None or self.min_priority.reached_by(properties.get("priority"))
 
-    def has_had(self, alert: Alert) -> bool:
-        """Whether one who knows the fire has just had the same look, as its rise in priority."""
-        return bool(self and alert.details.get("after_rise") and alert.reason != "entered_region")
-
     def shown(self, alert: Alert, knows: Callable[[str], bool]) -> Alert | None:
-        """The alert for one who `knows` only the fires that have met the concern before."""
+        """The alert for one who `knows` only the fires that have passed the filter before."""
         told = knows(alert.fire_id)
-        if (told and self.has_had(alert)) or not (self.met_by(alert.details) or is_last_word(alert, knows)):
+        # An earlier release logged a rise in priority, and then the same look's update with `after_rise`.
+        if told and alert.details.get("after_rise") and alert.reason != "entered_region":
             return None
-        return alert if told else as_news(alert)
+        knows_any = told or any(map(knows, absorbed_fires(alert)))
+        if not (self.met_by(alert.details) or (knows_any and is_last_word(alert))):
+            return None
+        shown = alert if told else as_news(alert)
+        return shown if shown.wakes or not self.wake_only else None
 
 
-def is_last_word(alert: Alert, knows: Callable[[str], bool]) -> bool:
-    """Whether it says what became of a fire that the reader knows, who then needs it however weak it is."""
-    if alert.kind is Kind.MERGED:
-        return any(map(knows, (alert.fire_id, *absorbed_fires(alert))))
-    return (alert.kind is Kind.INACTIVE or alert.reason == INCIDENT_MATCHED) and knows(alert.fire_id)
+def is_last_word(alert: Alert) -> bool:
+    """Whether it says what became of a fire. One who knows the fire needs that, however weak the heat is."""
+    return alert.kind in (Kind.MERGED, Kind.INACTIVE) or not _LAST_WORDS.isdisjoint(alert.reasons)
 
 
 class StreamFilter:
@@ -102,7 +103,7 @@ class Selection:
 
     def _shown(self, entry: Logged) -> Alert | None:
         alert = entry.alert
-        if not (self.concern.met_by(alert.details) or is_last_word(alert, lambda _: True)):
+        if not (self.concern.met_by(alert.details) or is_last_word(alert)):
             return None
 
         def knows(fire_id: str) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from alerts.storage.records import Changes, pack_record, unpack_record
-from alerts.tracking.fire.record import STATE_PREFIX
+from alerts.tracking.fire import STATE_PREFIX
 from processors.overpass import Overpass
 from processors.times import DAY_S
 

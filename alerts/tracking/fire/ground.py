@@ -21,6 +21,7 @@ COLUMNS = 7
 BURNING_S = 2 * DAY_S  # flames leave a pixel within this time
 MAX_MARKS = 1000  # bounds a record, and the work for one fire however large it grows
 FINER = 2.0  # a pixel overrules one that is this many times as wide
+HALF_DIAGONAL = 0.71  # of a square pixel, in sides
 BLUR_PIXELS = 1.5  # heat shows in a pixel whose centre is this far from it, by the optics and by parallax
 SURE_KM2 = 0.25  # a coarse pixel says no more of how much has burned than a fine one or two
 _FINEST_GRAIN_KM = 0.25

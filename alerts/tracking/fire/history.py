@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cache
 from operator import attrgetter
 
 from processors.sensors import is_geostationary as is_geostationary
-from processors.times import HOUR_S
+from processors.times import DAY_S, HOUR_S
 
 MAX_LOOKS = 120
 _PASS_S = 600.0  # a polar orbiter is over a place for less than this, and away for 100 minutes
@@ -23,6 +23,11 @@ def same_look_s(sensor: str) -> float:
     return _SCAN_S if is_geostationary(sensor) else _PASS_S
 
 
+def fire_day(time: float, longitude: float) -> int:
+    """Days counted from 06:00 solar time, when fires are weakest, so a night belongs to its afternoon."""
+    return int(time / DAY_S + longitude / 360 - 0.25)
+
+
 @dataclass
 class Look:
     time: float
@@ -31,9 +36,23 @@ class Look:
     pixels: int
     frp_mw: float | None
     confidence: float | None
+    suspect: bool = False  # the detector doubts every one of its pixels
+    steady: bool = False  # faint heat that the detector has seen unchanged in earlier scans
+    unscreened: bool = False  # from a geostationary fire product, which has not had our tests for false heat
+    low_sun: bool = False  # such a product's slanted view at dawn or dusk, when cloud looks like fire
+    lower_bound: bool = False  # the sensor saturated
+    phase: str | None = None
+
+    @property
+    def mw(self) -> float:
+        """For comparing: an unknown power is none."""
+        return self.frp_mw or 0.0
 
     def copy(self) -> Look:
-        return Look(self.time, self.satellite, self.sensor, self.pixels, self.frp_mw, self.confidence)
+        return Look(*look_values(self))
+
+
+look_values = attrgetter(*(each.name for each in fields(Look)))
 
 
 @dataclass
@@ -46,6 +65,7 @@ class FireHistory:
     satellites: list[str] = field(default_factory=list)
     peak_mw: dict[str, float] = field(default_factory=dict)  # by sensor: two sensors see the same heat
     energy_mj: dict[str, float] = field(default_factory=dict)
+    longitude: float = 0.0  # says when its days begin
 
     def find(self, time: float, satellite: str, sensor: str) -> Look | None:
         """The look that an observation at this time is part of."""
@@ -63,7 +83,7 @@ class FireHistory:
     def peak_between(self, start: float, end: float) -> float:
         """The highest power that any sensor measured then."""
         first, last = (bisect_right(self.looks, time, key=_time_of) for time in (start, end))
-        return max([look.frp_mw or 0.0 for look in self.looks[first:last]], default=0.0)
+        return max([look.mw for look in self.looks[first:last]], default=0.0)
 
     def add(self, look: Look) -> None:
         self.count += 1
@@ -87,6 +107,8 @@ class FireHistory:
         if other.frp_mw is not None:
             look.frp_mw = round(max(look.frp_mw or 0.0, mw) + other.frp_mw - mw, 1)
         look.confidence = max((c for c in (look.confidence, other.confidence) if c is not None), default=None)
+        look.suspect, look.steady = look.suspect and other.suspect, look.steady and other.steady
+        look.lower_bound |= other.lower_bound
         self._account(at, 1)
 
     def drop_after(self, time: float) -> None:
@@ -109,15 +131,22 @@ class FireHistory:
         self.thinned_until = max(self.thinned_until, other.thinned_until)
 
     def thin(self, keep: int) -> None:
-        """Of the older looks, drop those that follow their sensor's previous one most closely."""
+        """Of the older looks, drop those that follow their sensor's previous one most closely.
+
+        Each day's strongest look goes last, because episodes are found from those.
+        """
         older = self.looks[: len(self.looks) - keep // 2]
         previous: dict[str, float] = {}
+        strongest: dict[int, int] = {}
         gaps = []
         for at, look in enumerate(older):
             gaps.append((look.time - previous.get(look.sensor, -1e18), at))
-            previous[look.sensor] = look.time
-        # Every second one at most, or a run of evenly spaced looks would vanish whole.
-        dropped = {at for _, at in sorted(gaps[1::2])[: len(self.looks) - keep]}
+            previous[look.sensor], day = look.time, fire_day(look.time, self.longitude)
+            strongest[day] = max(strongest.get(day, at), at, key=lambda each: older[each].mw)
+        peaks = list(strongest.values())
+        # Every second one first, or a run of evenly spaced looks would vanish whole.
+        others = [at for _, at in (*sorted(gaps[1::2]), *sorted(gaps[::2])) if at not in peaks]
+        dropped = {*[*others, *peaks][: len(self.looks) - keep]}
         self.thinned_until = max([self.thinned_until, *(older[at].time for at in dropped)])
         self.looks = [look for at, look in enumerate(self.looks) if at not in dropped]
 

@@ -8,9 +8,8 @@ from operator import attrgetter
 import numpy as np
 
 from alerts.storage.records import Changes
-from alerts.tracking.fire.ground import BURNING_S
+from alerts.tracking.fire.ground import BURNING_S, HALF_DIAGONAL
 from alerts.tracking.fire.record import Fire, Status
-from alerts.tracking.linking.links import HALF_DIAGONAL
 from alerts.tracking.settings import TrackingSettings
 from processors.arrays import FloatArray, IntArray
 from processors.detections import Source
@@ -30,7 +29,7 @@ class FireIndex:
         self._fires: dict[str, Fire] = {}
         self._cubes: dict[int, set[Fire]] = {}
         self._listed: dict[str, tuple[object, list[int]]] = {}  # each fire's box, and the cubes that it meets
-        self._named: dict[str, set[Fire]] = {}  # by the first name that each was saved with
+        self._named: dict[str, set[Fire]] = {}
         self._names: dict[str, str] = {}
         self._expiries: list[tuple[float, str]] = []
         self._changed: dict[str, Fire | None] = {}
@@ -55,7 +54,7 @@ class FireIndex:
     def is_named(self, name: str, time: float) -> bool:
         """Whether a fire that may still be burning goes by this name."""
         bearers = self._named.get(name, ())
-        return any(f.name == name and time <= f.last_seen + max(f.holds_for_s, BURNING_S) for f in bearers)
+        return any(time <= f.last_seen + max(f.claims_for_s, BURNING_S) for f in bearers)
 
     def save(self, fire: Fire) -> None:
         """Call after any change to a fire."""
@@ -66,7 +65,8 @@ class FireIndex:
             self._fires[fire.id] = fire
             self._watch(fire, fire.last_seen)
         self._changed[key] = fire
-        if fire.name and fire.id not in self._names:
+        if fire.name and fire.name != self._names.get(fire.id):
+            self._unname(fire)
             self._names[fire.id] = fire.name
             self._named.setdefault(fire.name, set()).add(fire)
         box, cubes = self._listed.get(fire.id, (None, []))
@@ -86,10 +86,7 @@ class FireIndex:
             self._unstored.remove(fire.id)
             del self._changed[fire.key]
         del self._fires[fire.id]
-        if name := self._names.pop(fire.id, None):
-            self._named[name].discard(fire)
-            if not self._named[name]:
-                del self._named[name]
+        self._unname(fire)
         self._unlist(fire)
 
     def expiry(self, fire: Fire) -> float:
@@ -97,7 +94,7 @@ class FireIndex:
         if not fire.announced:
             return fire.last_seen + min(settings.forget_after, BURNING_S)
         if fire.source is Source.WILDFIRE:
-            return fire.last_seen + max(self._kept_s, min(fire.holds_for_s, settings.forget_after))
+            return fire.last_seen + max(self._kept_s, min(fire.claims_for_s, settings.forget_after))
         # A flow that has cooled is bare lava, so it is remembered as long as a static site.
         lasts = fire.source is Source.STATIC or (fire.status is Status.INACTIVE and fire.volcano_active)
         return fire.last_seen + max(self._kept_s, settings.static.forget_after * lasts)
@@ -105,7 +102,7 @@ class FireIndex:
     def near(self, points: FloatArray, km: float, time: float) -> list[Fire]:
         """The fires that may claim heat at that time within `km` of a point, footprints included."""
         found = self._in(_cubes_around(np.ascontiguousarray(points, np.float64), km).tolist())
-        return self._alive([f for f in found if f.smoulders or time <= f.last_seen + f.holds_for_s], time)
+        return self._alive([f for f in found if f.smoulders or time <= f.last_seen + f.claims_for_s], time)
 
     def around(self, point: list[float], km: float, time: float, least_km2: float = 0.0) -> list[Fire]:
         """The fires alive at that time which may be within `km` of the point, whether they claim or not."""
@@ -151,10 +148,16 @@ class FireIndex:
         alive = [
             fire
             for fire in fires
-            if (fire.first_seen <= born_by or fire.first_seen <= time + min(fire.holds_for_s, self._kept_s))
+            if (fire.first_seen <= born_by or fire.first_seen <= time + min(fire.claims_for_s, self._kept_s))
             and ((fire.last_seen >= kept_since and fire.told.sequence) or time <= self.expiry(fire))
         ]
         return sorted(alive, key=_id_of)
+
+    def _unname(self, fire: Fire) -> None:
+        if name := self._names.pop(fire.id, None):
+            self._named[name].discard(fire)
+            if not self._named[name]:
+                del self._named[name]
 
     def _unlist(self, fire: Fire) -> None:
         for cube in self._listed.pop(fire.id, (None, []))[1]:

@@ -9,19 +9,21 @@ from typing import Any
 
 from alerts.alert import Priority
 from alerts.storage.records import pack_record, unpack_record
+from alerts.tracking.fire import STATE_PREFIX
+from alerts.tracking.fire.alert_history import AlertHistory
+from alerts.tracking.fire.episodes import Episode
 from alerts.tracking.fire.ground import Ground, Spread
-from alerts.tracking.fire.history import FireHistory, Look, is_geostationary
+from alerts.tracking.fire.history import FireHistory, Look, is_geostationary, look_values
+from alerts.tracking.fire.origin import Origin
+from alerts.tracking.fire.persistence import Persistence
 from alerts.tracking.fire.spread import is_borne_out
 from processors.detections import Source
 from processors.times import DAY_S, HOUR_S
 
-STATE_PREFIX = "track/"
 FIRE_PREFIX = f"{STATE_PREFIX}fire/"
 
-RECORD_VERSION = 2
+RECORD_VERSION = 3
 
-_HOLD_OF_VERSION_1_S = 10 * DAY_S
-_QUIET_DAYS = 3
 _MAX_DECISIONS = 24
 _NO_CHANGE = "held/no_change"  # worth knowing only of the latest look
 _MAX_MERGED_IDS = 500
@@ -42,14 +44,6 @@ def derive_id(prefix: str, digits: int, *facts: object) -> str:
     return f"{prefix}-{digest.hexdigest()}"
 
 
-def in_small_hours(time: float, longitude: float) -> bool:
-    return not 6 <= _solar_hour(time, longitude) < 22
-
-
-def _solar_hour(time: float, longitude: float) -> float:
-    return (time / HOUR_S + longitude / 15) % 24
-
-
 @dataclass
 class AlertPoint:
     """Where to look: the strongest pixel of a sighting."""
@@ -60,67 +54,11 @@ class AlertPoint:
 
 
 @dataclass
-class Told:
-    """What the fire's alerts have said so far."""
-
-    sequence: int = 0
-    at: float = 0.0
-    area_km2: float = 0.0
-    peak_mw: dict[str, float] = field(default_factory=dict)
-    satellites: int = 0
-    place: str | None = None
-    regions: list[str] = field(default_factory=list)
-    paged: bool = False  # stale alerts page nobody, so these two leave them out
-    paged_regions: list[str] = field(default_factory=list)
-    missed: str | None = None  # the reason of a stale update, to be given again
-    rise_missed: bool = False  # its priority rose in a stale update
-    spots_at: float = 0.0  # when spot fires were last reported
-    spots: int = 0  # those seen since
-
-
-@dataclass
-class Persistence:
-    """How much of the heat came from ground that had been hot before. Lava and flares stay; fires move on."""
-
-    total_mw: float = 0.0
-    lasting_mw: float = 0.0  # strong heat on ground first hot days before
-    lasting_by_night_mw: float = 0.0
-    recurring_mw: float = 0.0  # any heat on ground first hot weeks before
-    days: int = 0  # with any heat, with lasting heat, with recurring heat
-    lasting_days: int = 0
-    recurring_days: int = 0
-    counted: list[int] = field(default_factory=lambda: [-1, -1, -1])  # the last day in each of those counts
-    at_night: bool = False
-    earlier_fires: int = 0  # small ones at this very place, since retired
-    earlier_days: int = 0
-    earlier_since: float | None = None
-    overnight: bool = False  # seen in the small hours, by when a burn that somebody tends is out
-    glints: int = 0  # lone daytime looks at this very place, in a row before it
-
-    def add(
-        self, time: float, longitude: float, total_mw: float, lasting_mw: float, recurring_mw: float
-    ) -> None:
-        self.total_mw += total_mw
-        self.lasting_mw += lasting_mw
-        # By the clock and not the sun, so that night is half of every day at any latitude.
-        if not 8 <= _solar_hour(time, longitude) < 20:
-            self.lasting_by_night_mw += lasting_mw
-            self.overnight = self.overnight or in_small_hours(time, longitude)
-        self.recurring_mw += recurring_mw
-        day = int(time // DAY_S)
-        if day > self.counted[0]:
-            self.days, self.counted[0] = self.days + 1, day
-        if lasting_mw and day > self.counted[1]:
-            self.lasting_days, self.counted[1] = self.lasting_days + 1, day
-        if recurring_mw and day > self.counted[2]:
-            self.recurring_days, self.counted[2] = self.recurring_days + 1, day
-
-    def absorb(self, other: Persistence) -> None:
-        self.total_mw += other.total_mw
-        self.lasting_mw += other.lasting_mw
-        self.lasting_by_night_mw += other.lasting_by_night_mw
-        self.recurring_mw += other.recurring_mw
-        self.overnight |= other.overnight
+class SpotFire:
+    look: Look
+    point: AlertPoint
+    matters: bool  # it is strong, or at the edge of a town
+    why: str
 
 
 @dataclass(eq=False, kw_only=True)
@@ -132,42 +70,52 @@ class Fire:
     ground: Ground
     first_seen: float
     last_seen: float
-    spot: AlertPoint
+    spot: AlertPoint  # of its latest look
     status: Status = Status.UNCONFIRMED
+    history: FireHistory = field(default_factory=FireHistory)
+    episode: Episode = field(default_factory=Episode)
+    origin: Origin = field(default_factory=Origin)
+    regions: list[str] = field(default_factory=list)
+    near_town: bool = False  # some look's heat has been at the edge of one
+    has_flamed: bool = False  # so it counts among its district's burns
+
+    # Linking
+    claims_for_s: float = 10 * DAY_S  # how long after a mark was hot it claims heat around it
+    claims_until: float = 0.0  # as its nights have earned
+    claims_all_until: float = 0.0  # one stored in version 1 claims what it would have claimed then
+    smoulders: bool = True  # later, it still claims embers on its marks
+    parent_id: str | None = None  # the fire whose spot fire this is taken for
+    spot_fires: int = 0  # how many it has had
+    spot_fire: SpotFire | None = None  # of those in the last overpass that had any, the one that matters most
+    merged_ids: list[str] = field(default_factory=list)
+    merged_names: list[str | None] = field(default_factory=list)  # of the last of `merged_ids`
+    joined_at: float = 0.0  # when it last took in another fire, whose ground is no run of its own
+
+    # What it is
     basis: str | None = None  # why it is no wildfire, or is one again
     volcano: str | None = None
     volcano_active: bool = False
-    regions: list[str] = field(default_factory=list)
-    merged_ids: list[str] = field(default_factory=list)
+    persistence: Persistence = field(default_factory=Persistence)
+    beside_site: bool = False  # it began as heat that was too strong for the static site there
+    usual_mw: float | None = None  # of a static site
+    name: str | None = None
+    incident: dict[str, Any] | None = None
+    incidents_checked: bool = False
+    in_burn: bool = False  # its incident is a prescribed burn that accounts for all of it
+    left_burn: str | None = None  # the name of one that no longer does
+
+    # Whether it has ended
     scanned: bool = False  # last seen in a scan, which says where it was cloudy, as no list does
     clear_looks: int = 0  # since it was last seen
     last_clear_at: float = 0.0
-    history: FireHistory = field(default_factory=FireHistory)
-    persistence: Persistence = field(default_factory=Persistence)
-    told: Told = field(default_factory=Told)
-    decisions: list[tuple[float, str, str]] = field(default_factory=list)  # time, outcome, why
-    holds_for_s: float = _HOLD_OF_VERSION_1_S  # how long after a mark was hot it claims heat around it
-    holds_until: float = 0.0  # as its nights have earned
-    smoulders: bool = True  # later, it still claims embers on its marks
-    claims_all_until: float = 0.0  # one stored in version 1 claims what it would have claimed then
-    beside_site: bool = False  # it began as heat that was too strong for the static site there
-    woke_at: float = 0.0  # when it was last seen again after days
-    parent_id: str | None = None  # the fire whose spot fire this is taken for
-    joined_at: float = 0.0  # when it last took in another fire, whose ground is no run of its own
-    late_at: float = 0.0  # its latest look that came late
     warm_at: float = 0.0  # when the detector last refused heat on its ground
-    usual_mw: float | None = None  # of a static site
-    days_with_starts: tuple[int, int] = (0, 0)  # before its own: see Neighbourhoods
-    days_with_doubts: tuple[int, int] = (0, 0)  # likewise, of a geostationary fire product
-    days_with_burns: int = 0  # and of fires with flames, in its district
-    has_flamed: bool = False  # so it counts among those itself
-    name: str | None = None
-    merged_names: list[str | None] = field(default_factory=list)  # of the last of `merged_ids`
-    land_cover: str | None = None
+
+    # Its last judgement, for readers of many fires; and what has been said of it
     priority: Priority | None = None
-    priority_why: str | None = None
-    incident: dict[str, Any] | None = None
-    incidents_checked: bool = False
+    dangerous: bool = False
+    told: AlertHistory = field(default_factory=AlertHistory)
+    decisions: list[tuple[float, str, str]] = field(default_factory=list)  # time, outcome, why
+    upgraded_at: float = 0.0  # its latest look in a record of an earlier version
 
     @property
     def key(self) -> str:
@@ -178,10 +126,9 @@ class Fire:
         return self.told.sequence > 0
 
     @property
-    def in_quiet_place(self) -> bool:
-        """Fires seldom start around it, so heat on its ground is hardly another's."""
-        here, around = self.days_with_starts
-        return around - here <= _QUIET_DAYS
+    def stands_alone(self) -> bool:
+        """It is confirmed, and is no other fire's spot fire. So it has alerts of its own."""
+        return self.status is not Status.UNCONFIRMED and self.parent_id is None
 
     def spread(self) -> Spread | None:
         """Since an earlier look by the latest one's sensor, for each sensor sees another part of a fire."""
@@ -216,42 +163,87 @@ class Fire:
         self.ground.rewind(time)
         self.first_seen, self.last_seen = min(self.first_seen, time), time
         self.told.at = min(self.told.at, self.history.looks[-1].time)
+        self.told.woke_at = min(self.told.woke_at, time)
+        if self.episode.started_at > time:
+            self.episode = Episode.starting(self.episode.number, self.first_seen)
 
     def absorb(self, other: Fire) -> None:
+        self._join_episodes(other)
         self.ground.absorb(other.ground)
         self.history.absorb(other.history)
         self.persistence.absorb(other.persistence)
-        self.first_seen = min(self.first_seen, other.first_seen)
-        self.last_seen = max(self.last_seen, other.last_seen)
+        self.told.absorb(other.told)
+        if other.last_seen > self.last_seen:
+            self.last_seen, self.spot = other.last_seen, other.spot
+        self.first_seen, self.origin = (
+            min(self.first_seen, other.first_seen),
+            self.origin.earlier(other.origin),
+        )
         self.regions = sorted({*self.regions, *other.regions})
-        self.told.regions = sorted({*self.told.regions, *other.told.regions})
+        self.near_town |= other.near_town
+        self.spot_fires += other.spot_fires
+        self.joined_at, self.claims_until = self.last_seen, max(self.claims_until, other.claims_until)
+        self.upgraded_at = max(self.upgraded_at, other.upgraded_at)
         if other.announced:
             self.merged_ids = [*self.merged_ids, *other.merged_ids, other.id][-_MAX_MERGED_IDS:]
             self.merged_names = [*self.merged_names, *other.merged_names, other.name][-_MAX_MERGED_NAMES:]
-        self.joined_at, self.holds_until = self.last_seen, max(self.holds_until, other.holds_until)
-        self.told.spots += other.told.spots
+            self.told.untold_mergers[other.id] = other.name
+        if other.reported and not self.reported:
+            self.incident, self.name = other.incident, other.name or self.name
+
+    @property
+    def reported(self) -> bool:
+        """An agency lists it as a wildfire."""
+        return self.incident is not None and self.incident["type"] == "wildfire"
+
+    def _join_episodes(self, other: Fire) -> None:
+        """The episode of the fire that is stronger now goes on, so that merging starts none."""
+        episode, until = self.episode, max(self.last_seen, other.last_seen)
+        if other.announced:
+            dangerous = (fire for fire in (self, other) if fire.dangerous)
+            ids = {fire_id for fire in dangerous for fire_id in fire.episode.high_ids or [fire.id]}
+            episode.high_ids = sorted(ids)[:_MAX_MERGED_IDS]
+            own_mw, other_mw = (fire.history.peak_between(until - DAY_S, until) for fire in (self, other))
+            if other_mw > own_mw:
+                episode.started_at = other.episode.started_at
+            episode.settled_until = max(episode.settled_until, other.episode.settled_until, until)
 
     def to_record(self) -> bytes:
-        return pack_record({**vars(self), "ground": self.ground.pack()}, RECORD_VERSION)
+        history = {**vars(self.history), "looks": list(map(look_values, self.history.looks))}
+        return pack_record({**vars(self), "ground": self.ground.pack(), "history": history}, RECORD_VERSION)
 
     @staticmethod
     def from_record(value: bytes) -> Fire:
         fields = unpack_record(value, RECORD_VERSION)
-        if fields.pop("v") == 1:
-            fields["claims_all_until"] = fields["holds_until"] = fields["last_seen"] + _HOLD_OF_VERSION_1_S
-            fields["persistence"]["overnight"] = fields["persistence"]["at_night"]
-        history = fields["history"]
+        if fields["v"] < RECORD_VERSION:
+            from alerts.tracking.upgrade import (
+                upgraded,  # it judges the fire, and judging imports this module
+            )
+
+            return upgraded(fields)
+        return Fire.from_fields(fields)
+
+    @staticmethod
+    def from_fields(fields: dict[str, Any]) -> Fire:
+        history, spot_fire = fields["history"], fields.get("spot_fire")
+        origin: dict[str, Any] = {
+            name: tuple(v) if isinstance(v, list) else v for name, v in fields["origin"].items()
+        }
+        if spot_fire:
+            spot_fire.update(look=Look(**spot_fire["look"]), point=AlertPoint(**spot_fire["point"]))
+        del fields["v"]
         fields.update(
             source=Source(fields["source"]),
             status=Status(fields["status"]),
             ground=Ground.unpack(*fields["ground"]),
             spot=AlertPoint(**fields["spot"]),
-            history=FireHistory(**{**history, "looks": [Look(**look) for look in history["looks"]]}),
+            history=FireHistory(**{**history, "looks": [Look(*look) for look in history["looks"]]}),
+            episode=Episode(**fields["episode"]),
+            origin=Origin(**origin),
+            spot_fire=spot_fire and SpotFire(**spot_fire),
             persistence=Persistence(**fields["persistence"]),
-            told=Told(**fields["told"]),
+            told=AlertHistory(**fields["told"]),
             decisions=[tuple(decision) for decision in fields["decisions"]],
-            days_with_starts=tuple(fields.get("days_with_starts", (0, 0))),
-            days_with_doubts=tuple(fields.get("days_with_doubts", (0, 0))),
             priority=fields.get("priority") and Priority(fields["priority"]),
         )
         return Fire(**fields)

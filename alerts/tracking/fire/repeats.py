@@ -6,7 +6,7 @@ from hashlib import blake2b
 import numpy as np
 
 from alerts.storage.records import Changes, pack_record, unpack_record
-from alerts.tracking.fire.record import STATE_PREFIX
+from alerts.tracking.fire import STATE_PREFIX
 from processors.overpass import Overpass
 from processors.times import HOUR_S
 

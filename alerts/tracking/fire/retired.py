@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from alerts.storage.records import Changes, pack_record, unpack_record
+from alerts.tracking.fire import STATE_PREFIX
 from alerts.tracking.fire.history import is_geostationary
-from alerts.tracking.fire.record import STATE_PREFIX, Fire
+from alerts.tracking.fire.record import Fire
 from alerts.tracking.judging.classification import SMALL_RADIUS_KM, may_be_flare
 from alerts.tracking.settings import TrackingSettings
 from processors.arrays import BoolArray, FloatArray

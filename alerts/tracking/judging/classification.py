@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from alerts.tracking.fire.history import is_geostationary
 from alerts.tracking.fire.land import Setting, setting_of
-from alerts.tracking.fire.record import Fire, Persistence
+from alerts.tracking.fire.persistence import Persistence
+from alerts.tracking.fire.record import Fire, Status
 from alerts.tracking.judging.sites import Sites
 from alerts.tracking.linking.sighting import Sighting
 from alerts.tracking.settings import StaticSettings
@@ -78,10 +79,9 @@ def usual_power_mw(fire: Fire, seen: Sighting) -> float | None:
 
 
 def apply(verdict: Classification, fire: Fire, seen: Sighting) -> None:
-    fire.source, fire.basis, fire.priority = verdict.source, verdict.basis, None
+    fire.source, fire.basis, fire.status = verdict.source, verdict.basis, Status.ACTIVE
+    fire.parent_id, fire.episode.high_ids = None, []
     fire.usual_mw = usual_power_mw(fire, seen) if verdict.source is Source.STATIC else None
-    if verdict.source is Source.WILDFIRE:
-        fire.told.paged = False
     if verdict.basis is Basis.FLARED_UP:
         # It must earn its place among the static sources anew.
         fire.persistence = Persistence(overnight=fire.persistence.overnight)
@@ -114,8 +114,8 @@ def may_be_flare(fire: Fire) -> bool:
     seen = fire.persistence
     if fire.source is not Source.WILDFIRE or fire.ground.radius_km > SMALL_RADIUS_KM:
         return False
-    bare = setting_of(fire.land_cover) is Setting.BARREN
-    again = seen.earlier_fires or ((seen.glints or seen.days > 1) and fire.in_quiet_place)
+    bare = setting_of(fire.origin.land_cover) is Setting.BARREN
+    again = seen.earlier_fires or ((seen.glints or seen.days > 1) and fire.origin.is_quiet)
     if not (seen.at_night or again or bare):
         return False
     scanners = [is_geostationary(sensor) for sensor in {look.sensor for look in fire.history.looks}]
@@ -160,7 +160,7 @@ def _recurring(fire: Fire, settings: StaticSettings) -> Classification | None:
     if days < 2 or span_s < settings.learn_after or not may_be_flare(fire):
         return None
     # Where little grows, a second fire on the very ground of the first is far less likely than a works.
-    if setting_of(fire.land_cover) not in (Setting.BARREN, Setting.URBAN):
+    if setting_of(fire.origin.land_cover) not in (Setting.BARREN, Setting.URBAN):
         often = days >= _RETURN_DAYS and (seen.earlier_fires >= _RETURNS or seen.days >= _RETURN_DAYS)
         if not often or span_s < 2 * settings.learn_after:
             return None
@@ -180,7 +180,7 @@ def _no_longer_static(
         return blaze
     mw = seen.look.frp_mw
     if mw and usual_mw and mw > usual_mw and len(fire.history.looks) > 1:
-        days = min((seen.look.time - fire.history.looks[-2].time) / DAY_S, 1)
+        days = min(max(seen.look.time - fire.history.looks[-2].time, 0) / DAY_S, 1)
         fire.usual_mw = min(mw, usual_mw * _RISE_A_DAY**days)
     return None
 

@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from alerts.tracking.announcer import Announcer
+from alerts.tracking.fire.ground import HALF_DIAGONAL
 from alerts.tracking.fire.history import Look
 from alerts.tracking.fire.index import FireIndex
 from alerts.tracking.fire.record import Fire, Status
 from alerts.tracking.fire.retired import RetiredFires, leaves_trace
-from alerts.tracking.linking.links import HALF_DIAGONAL
 from alerts.tracking.linking.pixels import Pixels
-from alerts.tracking.policy import Reason
 from alerts.tracking.settings import TrackingSettings
+from alerts.tracking.telling.reasons import Reason
+from alerts.tracking.telling.writer import AlertWriter
 from processors.coverage import Coverage
 from processors.detections import Source
 from processors.overpass import Overpass
@@ -30,7 +30,7 @@ class Endings:
     fires: FireIndex
     past: RetiredFires
 
-    def retire(self, fire: Fire, now: float, overpass: Overpass, announcer: Announcer) -> None:
+    def retire(self, fire: Fire, now: float, overpass: Overpass, writer: AlertWriter) -> None:
         if _is_open(fire):
             # A silent feed says nothing about the fire. One that reports its neighbours does.
             until = self.fires.expiry(fire)
@@ -40,9 +40,9 @@ class Endings:
                     f"not seen for {(until - fire.last_seen) / DAY_S:.0f} days, while other heat was"
                     f" reported nearby on {days} of them; cloud cannot be ruled out"
                 )
-                announcer.close(fire, Reason.NOT_SEEN, why, _empty_look(overpass))
+                _close(fire, Reason.NOT_SEEN, why, overpass, writer)
             if fire.source is Source.VOLCANO:
-                fire.status = Status.INACTIVE
+                _end_episode(fire)
         if self.fires.expiry(fire) >= now:
             self.fires.keep(fire)
             return
@@ -53,15 +53,15 @@ class Endings:
             self.fires.save(parent)
             self.fires.remove(fire)
         else:
-            self.forget(fire, announcer)
+            self.forget(fire, writer)
 
-    def forget(self, fire: Fire, announcer: Announcer) -> None:
+    def forget(self, fire: Fire, writer: AlertWriter) -> None:
         if fire.announced:
             self.past.close(fire)
         self.fires.remove(fire)
-        announcer.outcome.forgotten.append(fire)
+        writer.outcome.forgotten.append(fire)
 
-    def count_clear_looks(self, overpass: Overpass, coverage: Coverage, announcer: Announcer) -> None:
+    def count_clear_looks(self, overpass: Overpass, coverage: Coverage, writer: AlertWriter) -> None:
         time = overpass.observed_at
         # Only a sensor that has seen a fire can be trusted to miss it for a reason.
         watched = [
@@ -81,7 +81,7 @@ class Endings:
             cold_s = time - max(fire.last_seen, fire.warm_at)
             if fire.clear_looks >= _CLEAR_LOOKS and cold_s >= self.settings.policy.inactive_after:
                 why = f"no heat in {fire.clear_looks} clear looks over {cold_s / HOUR_S:.0f} hours"
-                announcer.close(fire, Reason.SEEN_CLEAR, why, _empty_look(overpass))
+                _close(fire, Reason.SEEN_CLEAR, why, overpass, writer)
             self.fires.save(fire)
 
     def _still_warm(self, overpass: Overpass, fires: list[Fire]) -> set[str]:
@@ -106,5 +106,16 @@ def _is_open(fire: Fire) -> bool:
     return fire.status is Status.ACTIVE and fire.source is not Source.STATIC and fire.announced
 
 
-def _empty_look(overpass: Overpass) -> Look:
-    return Look(float(overpass.observed_at), overpass.satellite, overpass.sensor, 0, None, None)
+def _end_episode(fire: Fire) -> None:
+    """Any later heat starts the next one."""
+    fire.status, fire.episode.cold_after, fire.episode.settled_until = (
+        Status.INACTIVE,
+        fire.last_seen,
+        fire.last_seen,
+    )
+
+
+def _close(fire: Fire, reason: Reason, why: str, overpass: Overpass, writer: AlertWriter) -> None:
+    _end_episode(fire)
+    no_heat = Look(float(overpass.observed_at), overpass.satellite, overpass.sensor, 0, None, None)
+    writer.close(fire, reason, why, no_heat)

@@ -1,123 +1,140 @@
-"""Which fire matters. Its power is held against a bar, which its surroundings raise or lower."""
+"""Judging: how much a fire matters. Its episode's highest power is held against its place's bar."""
+
+from enum import StrEnum
+from typing import NamedTuple
+
+import numpy as np
 
 from alerts.alert import Priority
-from alerts.tracking.fire.history import Look, is_geostationary
+from alerts.places.towns import towns
+from alerts.tracking.fire.episodes import FLAMES_MW
+from alerts.tracking.fire.ground import SURE_KM2
+from alerts.tracking.fire.history import is_geostationary
 from alerts.tracking.fire.land import Setting
-from alerts.tracking.fire.neighbourhood import BURNS
-from alerts.tracking.fire.record import Fire
-from alerts.tracking.judging.confirmation import in_low_sun, most_scans
-from alerts.tracking.linking.sighting import Sighting
-from alerts.tracking.views.features import setting, town_at_risk
+from alerts.tracking.fire.persistence import in_small_hours
+from alerts.tracking.judging.confirmation import most_scans
+from alerts.tracking.judging.situation import Situation
+from processors.arrays import FloatArray
 from processors.detections import Source
+from processors.sensors import nominal_pixel_km
 from processors.times import HOUR_S
 
-FLAMES_MW = 50.0
-"""The plain bar. It is 18 kg of fuel a second: a running front some hundred metres long, and no pile."""
-
-_BARS = {
-    Setting.CROPLAND: (2.0, "on cropland, where stubble is burnt"),
-    Setting.INDUSTRIAL: (5.0, "at an industrial site"),
-    Setting.BARREN: (10.0, "on bare ground"),
-}
-_HIGHEST_FOR_BURNING = 10.0  # times the bar: few tended burns give 500 MW
-_BUSY_DAYS = 3
+LARGE_MW = 1000.0  # several kilometres of running front
 TOWN_EDGE_KM = 2.0  # from its point, which is its middle
+
+_BAR_FACTORS: dict[Setting | None, float] = {Setting.CROPLAND: 2, Setting.INDUSTRIAL: 5, Setting.BARREN: 10}
+_MOST_BURN_DAYS = 10  # few tended burns give 500 MW
+_BUSY_DAYS = 3
 _LASTING_SHARE = 0.6  # of the bar, for heat that has lasted and that unlike sensors agree on
 _MEDIUM_SHARE = 0.4
-_CONFLAGRATION_MW = 500.0
+_ONE_SCAN_MW = 500.0  # only glint is as bright, and our own detector rejects glint
 _SCANS = 3  # a tended burn flares and dies down within minutes, and so does a glint
-_WIDE_KM2 = 2.0
-_FINE_KM = 1.5  # coarser pixels show blur, not width
+_WIDE_KM2 = 1.0
 
 
-def assess(fire: Fire, look: Look, seen: Sighting | None, before: Priority | None) -> tuple[Priority, str]:
-    """With the reason in a sentence, which is left empty unless the priority is above `before`."""
+class Rule(StrEnum):
+    """Which rule gave the priority."""
+
+    STATIC = "static"
+    VOLCANO = "volcano"
+    IN_BURN = "in_burn"
+    STEADY = "steady"
+    NEAR_TOWN = "near_town"
+    POWER = "power"
+    LASTING = "lasting"
+    WIDE_AT_NIGHT = "wide_at_night"
+    EARLIER = "earlier"  # a part of it was high when it merged, or an earlier release found it high
+    UNPROVEN = "unproven"
+    BELOW_BAR = "below_bar"
+
+
+class Judgement(NamedTuple):
+    priority: Priority
+    rule: Rule
+    dangerous: bool = False  # it is high, and its episode has not died down
+
+
+def judge(now: Situation) -> Judgement:
+    """More looks of the same episode never lower the priority, so their order makes no difference."""
+    priority, rule = _rank(now)
+    # A day without flames ends the danger. So does half its power, for a fire that never had strong ones.
+    has_died_down = now.day_peak.mw < min(FLAMES_MW, now.peak.mw / 2)
+    return Judgement(priority, rule, priority is Priority.HIGH and not has_died_down)
+
+
+def is_near_town(patches: FloatArray) -> bool:
+    """A patch of heat is a row of x, y, z and its width, in kilometres."""
+    return towns().nearest(np.ascontiguousarray(patches), within_km=TOWN_EDGE_KM)[0] >= 0
+
+
+def widest_night_km2(now: Situation) -> float:
+    """The most ground that an orbiter saw alight late at night. A scan's pixels show blur, not width."""
+    return max(
+        (
+            look.pixels * min(nominal_pixel_km(look.sensor) ** 2, SURE_KM2)
+            for look in now.looks
+            if look.pixels * SURE_KM2 >= _WIDE_KM2
+            and not is_geostationary(look.sensor)
+            and in_small_hours(look.time, now.fire.spot.longitude)
+        ),
+        default=0.0,
+    )
+
+
+def _rank(now: Situation) -> tuple[Priority, Rule]:
+    fire = now.fire
     if fire.source is Source.STATIC:
-        return Priority.LOW, "It is a static source, such as a flare or a works."
+        return Priority.LOW, Rule.STATIC
     if fire.source is Source.VOLCANO:
-        return Priority.MEDIUM, "It is a volcano's heat, which can light what grows around it."
-    if seen and seen.steady:
-        return Priority.LOW, "Faint heat that is not changing from scan to scan."
-    mw, kind = max(fire.history.peak_mw.values(), default=0.0), setting(fire)
-    factor, ground = _BARS.get(kind, (1.0, "")) if kind else (1.0, "")
-    bar_mw = FLAMES_MW * factor * min(max(fire.days_with_burns, 1), _HIGHEST_FOR_BURNING)
-    wide = _has_spread(fire) and kind is not Setting.BARREN
-    if mw >= bar_mw / 2 and (sign := _danger(fire, look, seen, mw, bar_mw)):
-        return Priority.HIGH, f"{_power(fire, look, mw)}, {sign}."
-    if wide and fire.days_with_burns < _BUSY_DAYS:
-        return (
-            Priority.HIGH,
-            f"It has spread over {fire.ground.sure_km2:.0f} km2 or more, and burns by night.",
-        )
+        return Priority.MEDIUM, Rule.VOLCANO
+    if fire.in_burn:
+        return Priority.LOW, Rule.IN_BURN
+    if all(look.steady for look in now.looks):
+        return Priority.LOW, Rule.STEADY
+    burn_days = fire.origin.days_with_burns
+    bar_mw = FLAMES_MW * _BAR_FACTORS.get(now.setting, 1) * min(max(burn_days, 1), _MOST_BURN_DAYS)
+    share = now.peak.mw / bar_mw
+    if (rule := _rule_of_power(now, share)) and _is_proven(now):
+        return Priority.HIGH, rule
+    is_wide = now.setting is not Setting.BARREN and widest_night_km2(now) >= _WIDE_KM2
+    if is_wide and burn_days < _BUSY_DAYS:
+        return Priority.HIGH, Rule.WIDE_AT_NIGHT
+    if fire.episode.high_ids:
+        return Priority.HIGH, Rule.EARLIER
     # Without a power there is nothing to call it small by.
-    worth_a_look = wide or mw >= _MEDIUM_SHARE * bar_mw or not fire.history.peak_mw
-    priority = Priority.MEDIUM if worth_a_look else Priority.LOW
-    if before is not None and priority.rank <= before.rank:
-        return priority, ""
-    return priority, f"{_power(fire, look, mw)}{_comfort(fire, mw, bar_mw, ground)}."
+    is_medium = is_wide or share >= _MEDIUM_SHARE or now.peak.frp_mw is None
+    return Priority.MEDIUM if is_medium else Priority.LOW, Rule.UNPROVEN if share >= 1 else Rule.BELOW_BAR
 
 
-def _has_spread(fire: Fire) -> bool:
-    ground = fire.ground
-    return fire.persistence.overnight and ground.sure_km2 >= _WIDE_KM2 and ground.pixel_km <= _FINE_KM
+def _rule_of_power(now: Situation, share: float) -> Rule | None:
+    """`share` is of the bar."""
+    if share >= 0.5 and now.fire.near_town:
+        return Rule.NEAR_TOWN
+    if share >= 1:
+        return Rule.POWER
+    has_lasted = share >= _LASTING_SHARE and now.latest.time - now.looks[0].time >= HOUR_S
+    if has_lasted and len(now.satellites) > 2 and len({look.sensor for look in now.looks}) > 1:
+        return Rule.LASTING
+    return None
 
 
-def _danger(fire: Fire, look: Look, seen: Sighting | None, mw: float, bar_mw: float) -> str | None:
-    """What makes it a fire to wake somebody for, if anything does."""
-    history = fire.history
-    if not (how := _established(fire, look, seen)):
-        return None
-    unlike = len(history.peak_mw) > 1 and len(history.satellites) > 2
-    lasting = unlike and look.time - fire.first_seen >= HOUR_S and mw >= _LASTING_SHARE * bar_mw
-    town = town_at_risk(fire)
-    if town and town.distance_km <= TOWN_EDGE_KM:
-        where = f"{town.distance_km:.1f} km from" if town.distance_km else "reaching"
-        return f"{how}, {where} {town.name}"
-    if mw >= bar_mw:
-        return how
-    return f"seen for over an hour, by {len(history.satellites)} satellites" if lasting else None
-
-
-def _established(fire: Fire, look: Look, seen: Sighting | None) -> str | None:
-    """An orbiter's next look is hours away, so one is enough. Scans can be waited for."""
-    history, barren = fire.history, setting(fire) is Setting.BARREN
-    agreed = len(history.satellites) > 1
-    by = f"seen by {len(history.satellites)} satellites" if agreed else f"seen by {look.satellite}"
-    if barren and not agreed:
-        return None  # a solar farm's glint, which has a direction, is far likelier there
-    if not is_geostationary(look.sensor) or len(history.peak_mw) > 1:
-        return by
-    recent = [other for other in history.looks[-2 * _SCANS :] if look.time - other.time <= HOUR_S]
-    scans = len(recent)
-    zenith_deg = seen.view_zenith_deg if seen and seen.unscreened else 0.0
-    doubted = barren or fire.days_with_doubts[0] > 0
-    doubtful = doubted or fire.days_with_burns >= _BUSY_DAYS or in_low_sun(fire, look, zenith_deg)
-    # Only a mirror rivals a conflagration, and our own detector has ruled those out.
-    screened = seen is not None and not seen.unscreened
-    mirror = doubted and not screened
-    if (look.frp_mw or 0) >= _CONFLAGRATION_MW * (1 if screened else 2) and not mirror:
-        return by
-    enough = scans + agreed * (3 if doubtful else 1) >= (most_scans(recent) if doubtful else _SCANS)
-    return f"{by} in {scans} scans" if enough else None
-
-
-def _power(fire: Fire, look: Look, mw: float) -> str:
-    if not fire.history.peak_mw:
-        return "Heat of unknown power"
-    first = next((each.frp_mw for each in fire.history.looks if each.sensor == look.sensor), None)
-    amount = f"{mw:,.0f} MW" if mw >= 10 else f"{mw:.1f} MW"
-    if look.frp_mw is not None and look.frp_mw < mw:
-        return f"Up to {amount}"
-    return f"{amount} and rising" if first and mw >= 2 * first else amount
-
-
-def _comfort(fire: Fire, mw: float, bar_mw: float, ground: str) -> str:
-    """Why it ranks no higher."""
-    if mw >= bar_mw:
-        return ", but not yet seen to last" + (f", {ground}" if ground else "")
-    reasons = [f" {ground}"] if ground else []
-    if fire.days_with_burns > 1:
-        reasons.append(f", in a district with fires on {fire.days_with_burns} of the last {BURNS.days} days")
-    if setting(fire) is Setting.URBAN:
-        reasons.insert(0, " in a built-up area")
-    return "".join(reasons) or (", which is a small fire so far" if fire.history.peak_mw else "")
+def _is_proven(now: Situation) -> bool:
+    """One look of an orbiter is enough, since its next is hours away. Scans must show that the heat lasts."""
+    origin, looks = now.fire.origin, now.looks
+    is_barren, agreed = now.setting is Setting.BARREN, len(now.satellites) > 1
+    if is_barren and not agreed:
+        return False  # a solar farm's glint, which has a direction, is far likelier there
+    if not all(is_geostationary(look.sensor) and look.sensor == looks[0].sensor for look in looks):
+        return True
+    often_false, first = is_barren or origin.days_with_doubts[0] > 0, 0
+    for at, look in enumerate(looks):
+        if look.mw >= _ONE_SCAN_MW * (1 + look.unscreened) and not (often_false and look.unscreened):
+            return True
+        while looks[first].time < look.time - HOUR_S:
+            first += 1
+        hour = looks[first : at + 1]
+        doubtful = often_false or look.low_sun or origin.days_with_burns >= _BUSY_DAYS
+        # A second satellite counts for one scan, or for three where false heat is common.
+        if len(hour) + agreed * (3 if doubtful else 1) >= (most_scans(hour) if doubtful else _SCANS):
+            return True
+    return False

@@ -12,7 +12,7 @@ from alerts.seeding.site_tables import DEFAULT_RADIUS_KM as DEFAULT_RADIUS_KM
 from alerts.seeding.site_tables import MAX_RADIUS_KM as MAX_RADIUS_KM
 from alerts.seeding.site_tables import read_site_table
 from alerts.storage.records import Changes, pack_record, unpack_record
-from alerts.tracking.fire.ground import SIZE, XYZ
+from alerts.tracking.fire.ground import HALF_DIAGONAL, SIZE, XYZ
 from alerts.tracking.fire.record import Fire, derive_id
 from alerts.tracking.settings import StaticSettings
 from processors.arrays import BoolArray, FloatArray, IntArray
@@ -76,7 +76,7 @@ class Sites:
     def are_static(self, points: FloatArray, error_km: FloatArray) -> BoolArray:
         if not self._static:
             return np.zeros(len(points), bool)
-        return self._static.hold(points, error_km) & ~self._exempt.hold(points, error_km)
+        return self._static.contain(points, error_km) & ~self._exempt.contain(points, error_km)
 
     def cover(self, fire: Fire) -> bool:
         """Whether all of a fire's ground is listed as static."""
@@ -85,11 +85,11 @@ class Sites:
 
     def exempt(self, fire: Fire) -> bool:
         marks = fire.ground.marks
-        return bool(self._exempt) and bool(self._exempt.hold(marks[:, XYZ], _slack_km(marks)).any())
+        return bool(self._exempt) and bool(self._exempt.contain(marks[:, XYZ], _slack_km(marks)).any())
 
 
 def _slack_km(marks: FloatArray) -> FloatArray:
-    return marks[:, SIZE] * 0.71
+    return marks[:, SIZE] * HALF_DIAGONAL
 
 
 class _Circles:
@@ -103,7 +103,7 @@ class _Circles:
     def __bool__(self) -> bool:
         return len(self._radii) > 0
 
-    def hold(self, points: FloatArray, slack_km: FloatArray) -> BoolArray:
+    def contain(self, points: FloatArray, slack_km: FloatArray) -> BoolArray:
         places, slack_km = (np.ascontiguousarray(each, np.float64) for each in (points, slack_km))
         first = self._heights.searchsorted(places[:, 2] - slack_km - self._widest_km)
         return _within(places, slack_km, first, self._centres, self._radii, self._widest_km)

@@ -2,10 +2,12 @@
 
 import math
 
+from alerts.tracking.fire.episodes import Episode
 from alerts.tracking.fire.ground import AREA, FIRST, SIZE, Ground
+from alerts.tracking.fire.history import FireHistory
 from alerts.tracking.fire.index import FireIndex
-from alerts.tracking.fire.land import Setting, land_cover, setting_of
-from alerts.tracking.fire.neighbourhood import BURNS, DOUBTS, STARTS, Neighbourhoods
+from alerts.tracking.fire.land import Setting, setting_of
+from alerts.tracking.fire.origin import Origin
 from alerts.tracking.fire.record import Fire, derive_id
 from alerts.tracking.fire.retired import GLINTS_RECUR_S, RetiredFires, leaves_trace, trace_of
 from alerts.tracking.judging.classification import WORKS_KM, Basis, first_basis, joins_works
@@ -13,14 +15,13 @@ from alerts.tracking.linking.sighting import Sighting
 from processors.detections import Source
 
 
-def born(seen: Sighting, fires: FireIndex, past: RetiredFires, neighbourhoods: Neighbourhoods) -> Fire:
+def born(seen: Sighting, fires: FireIndex, past: RetiredFires, origin: Origin) -> Fire:
     time, spot = seen.look.time, seen.spot
     fire_id = derive_id("f", 12, seen.look.satellite, round(time), spot.longitude, spot.latitude)
     while fire_id in fires:
         fire_id = derive_id("f", 12, fire_id)
     marks = (seen.marks if len(seen.marks) else seen.new_marks).copy()
     marks[:, AREA], marks[:, FIRST:] = marks[:, SIZE] ** 2, 0
-    place = spot.longitude, spot.latitude, time
     fire = Fire(
         id=fire_id,
         source=seen.source,
@@ -29,17 +30,13 @@ def born(seen: Sighting, fires: FireIndex, past: RetiredFires, neighbourhoods: N
         last_seen=time,
         spot=spot,
         basis=first_basis(seen.source),
-        land_cover=land_cover(spot.longitude, spot.latitude),
-        days_with_starts=neighbourhoods.days(STARTS, *place),
-        days_with_burns=neighbourhoods.days(BURNS, *place)[1],
+        history=FireHistory(longitude=spot.longitude),
+        episode=Episode.starting(1, time),
+        origin=origin,
     )
-    neighbourhoods.note(STARTS, *place)
-    if seen.unscreened:
-        fire.days_with_doubts = neighbourhoods.days(DOUBTS, *place)
-        neighbourhoods.note(DOUBTS, *place)
     if fire.source is Source.WILDFIRE:
         _inherit(fire, fires, past)
-        bare = setting_of(fire.land_cover) is Setting.BARREN
+        bare = setting_of(fire.origin.land_cover) is Setting.BARREN
         if bare and joins_works(fire, seen, fires.around(fire.ground.middle, WORKS_KM, time)):
             fire.source, fire.basis = Source.STATIC, Basis.RECURRING
     return fire
@@ -51,7 +48,7 @@ def _inherit(fire: Fire, fires: FireIndex, past: RetiredFires) -> None:
     trace = past.take_trace(middle, km, time)
     lapsed = [
         other
-        for other in (fires.on_record(middle, km) if fire.days_with_starts[1] else ())
+        for other in (fires.on_record(middle, km) if fire.origin.days_with_starts[1] else ())
         if other.last_seen < time and math.dist(middle, other.ground.middle) <= km and leaves_trace(other)
     ]
     if lapsed:

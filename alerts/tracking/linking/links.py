@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from alerts.tracking.fire.ground import AREA, BURNING_S, COLUMNS, FIRST, LAST, SIZE
+from alerts.tracking.fire.ground import AREA, BURNING_S, COLUMNS, FIRST, HALF_DIAGONAL, LAST, SIZE
 from alerts.tracking.fire.record import Fire
 from alerts.tracking.linking.neighbours import connected
-from alerts.tracking.linking.pixels import MAX_PIXEL_KM, Pixels
+from alerts.tracking.linking.pixels import Pixels
 from processors.arrays import BoolArray, Column, FloatArray, IntArray
 from processors.detections import Source
 from processors.kernels import kernel, reads, writes
@@ -20,10 +20,7 @@ SOURCES = (Source.WILDFIRE, Source.VOLCANO, Source.STATIC)
 _WILDFIRE, _VOLCANO, _STATIC = range(3)
 _CODES: dict[str, int] = {source: code for code, source in enumerate(SOURCES)}
 
-HALF_DIAGONAL = 0.71
-"""Of a square pixel, in sides."""
-
-_MARKS, _SOURCE, _ORIGIN, _HOLD, _SETTLED = range(5)  # the columns of a row that describes a fire
+_MARKS, _SOURCE, _ORIGIN, _CLAIM = range(4)  # the columns of a row that describes a fire
 _SAME_SIZE = 1.25  # an overruled mark serves only to know a pixel like its own
 _NO_MARKS = np.zeros((0, COLUMNS), np.float32)
 
@@ -57,24 +54,16 @@ class Links:
     group: IntArray
 
 
-def search_km(pixels: Pixels, link_km: float) -> float:
-    """No mark beyond this distance can touch any of the pixels."""
-    return link_km + float(pixels.error_km.max()) + HALF_DIAGONAL * MAX_PIXEL_KM
-
-
 def link(
     pixels: Pixels, fires: Sequence[Fire], listed_static: BoolArray, link_km: float, time: float
 ) -> Links:
     """Pixels of one group have one source. A group that touches several fires may merge them."""
     source = np.array([_CODES.get(name, _WILDFIRE) for name in pixels.table["source"].tolist()], np.int64)
     may_be_lava = source == _VOLCANO
-    described = [
-        (len(f.ground.marks), _CODES[f.source], f.ground.origin, f.holds_for_s, not may_merge(f, time))
-        for f in fires
-    ]
+    described = [(len(f.ground.marks), _CODES[f.source], f.ground.origin, f.claims_for_s) for f in fires]
     if any(fire[_SOURCE] == _VOLCANO for fire in described):
         may_be_lava |= pixels.text("volcano") != ""
-    fire, row, km, mark, cold, node, aloof = _touch(
+    fire, row, km, mark, cold, node, cannot_merge = _touch(
         pixels.points,
         pixels.size_km,
         pixels.error_km,
@@ -82,17 +71,12 @@ def link(
         listed_static,
         source,
         np.concatenate([fire.ground.marks for fire in fires]) if fires else _NO_MARKS,
-        np.array(described, np.float64).reshape(-1, 5),
+        np.array(described, np.float64).reshape(-1, 4),
         link_km,
         time,
     )
-    group = connected(pixels, node, source, aloof, link_km) if len(node) > 1 else node
+    group = connected(pixels, node, source, cannot_merge, link_km) if len(node) > 1 else node
     return Links(Contacts(fire, row, km, mark, cold), source, group)
-
-
-def may_merge(fire: Fire, time: float) -> bool:
-    """Old data says nothing about how two fires lie now, and static sites keep their own shapes."""
-    return fire.source is not Source.STATIC and time > fire.last_seen
 
 
 @kernel(
@@ -121,7 +105,7 @@ def _touch(  # noqa: C901 (a compiled loop calls no other function)
 ) -> tuple[Column, ...]:
     """Gives each pixel to the nearest fire that it touches: one that holds the ground before one that did.
 
-    Returns the columns of Contacts, then `node` and `aloof` as `connected` takes them.
+    Returns the columns of Contacts, then `node` and `cannot_merge` as `connected` takes them.
     """
     count = len(points)
     fire, row, km = np.full(count, -1), np.zeros(count, np.int64), np.full(count, np.inf)
@@ -134,7 +118,7 @@ def _touch(  # noqa: C901 (a compiled loop calls no other function)
             for axis in range(3):
                 low[axis] = min(low[axis], marks[at, axis] - marks[at, SIZE])
                 high[axis] = max(high[axis], marks[at, axis] + marks[at, SIZE])
-        held_since = time - fires[each, _ORIGIN] - fires[each, _HOLD]
+        held_since = time - fires[each, _ORIGIN] - fires[each, _CLAIM]
         burning_since = max(held_since, time - fires[each, _ORIGIN] - BURNING_S)
         # Fire crosses a gap only from ground that still burns. A static site reaches only as its blur.
         static = fires[each, _SOURCE] == _STATIC
@@ -165,11 +149,12 @@ def _touch(  # noqa: C901 (a compiled loop calls no other function)
                 for column in range(COLUMNS):
                     mark[pixel, column] = marks[nearest, column] + fires[each, _ORIGIN] * (column >= FIRST)
     # Each fire is one node, and so is each pixel that touches no held ground.
-    node, aloof = np.arange(count), np.zeros(count, np.bool_)
+    node, cannot_merge = np.arange(count), np.zeros(count, np.bool_)
     for pixel in range(count):
         if fire[pixel] < 0:
             source[pixel] = _STATIC if listed_static[pixel] and source[pixel] != _VOLCANO else source[pixel]
             continue
-        source[pixel], aloof[pixel] = int(fires[fire[pixel], _SOURCE]), fires[fire[pixel], _SETTLED] > 0
+        source[pixel] = int(fires[fire[pixel], _SOURCE])
+        cannot_merge[pixel] = source[pixel] == _STATIC  # each site keeps its own shape
         node[pixel] = pixel if cold[pixel] else count + fire[pixel]
-    return fire, row, km, mark, cold, node, aloof
+    return fire, row, km, mark, cold, node, cannot_merge

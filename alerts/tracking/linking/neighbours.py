@@ -9,12 +9,16 @@ from processors.arrays import BoolArray, FloatArray, IntArray
 from processors.kernels import kernel, reads
 
 
-def connected(pixels: Pixels, node: IntArray, kind: IntArray, aloof: BoolArray, gap_km: float) -> IntArray:
+def connected(
+    pixels: Pixels, node: IntArray, kind: IntArray, cannot_merge: BoolArray, gap_km: float
+) -> IntArray:
     """For each pixel, the least node that it is connected with.
 
-    Pixels of one node are one already. Only those of one `kind` join, and never two that are both `aloof`.
+    Pixels of one node are one already. Only those of one `kind` join, and never two that `cannot_merge`.
     """
-    return _connect(pixels.points, pixels.error_km, pixels.points[:, 2].argsort(), node, kind, aloof, gap_km)
+    return _connect(
+        pixels.points, pixels.error_km, pixels.points[:, 2].argsort(), node, kind, cannot_merge, gap_km
+    )
 
 
 @kernel(
@@ -32,7 +36,7 @@ def _connect(
     northwards: IntArray,
     node: IntArray,
     kind: IntArray,
-    aloof: BoolArray,
+    cannot_merge: BoolArray,
     gap_km: float,
 ) -> IntArray:
     parent = np.arange(node.max() + 1)
@@ -48,7 +52,7 @@ def _connect(
         for b in northwards[place + 1 :]:
             if points[b, 2] - points[a, 2] > farthest_km:
                 break
-            if node[a] == node[b] or kind[a] != kind[b] or (aloof[a] and aloof[b]):
+            if node[a] == node[b] or kind[a] != kind[b] or (cannot_merge[a] and cannot_merge[b]):
                 continue
             x, y, z = points[a, 0] - points[b, 0], points[a, 1] - points[b, 1], points[a, 2] - points[b, 2]
             if math.sqrt(x * x + y * y + z * z) <= gap_km + error_km[a] + error_km[b]:

@@ -27,6 +27,7 @@ class Pixels:
     points: FloatArray
     size_km: FloatArray  # the side of a square with the footprint's area
     error_km: FloatArray  # how far from the centre the heat can be
+    counted: BoolArray | None = None  # came in an earlier piece of the pass; None if no such piece is known
 
     @staticmethod
     def of(table: Detections, sensor: str) -> Pixels:

@@ -9,26 +9,31 @@ from typing import Any
 
 import numpy as np
 
-from alerts.tracking.fire.ground import AREA, BURNING_S, COLUMNS, FINER, FIRST, LAST, SIZE
+from alerts.tracking.fire.ground import AREA, BURNING_S, COLUMNS, FINER, FIRST, HALF_DIAGONAL, LAST, SIZE
 from alerts.tracking.fire.history import Look, same_look_s
 from alerts.tracking.fire.record import AlertPoint, Fire
 from alerts.tracking.linking.detached import detached_patches
-from alerts.tracking.linking.links import HALF_DIAGONAL, SOURCES, Links
+from alerts.tracking.linking.links import SOURCES, Links
 from alerts.tracking.linking.pixels import Pixels
 from alerts.tracking.settings import TrackingSettings
 from processors.arrays import BoolArray, Column, FloatArray, IntArray
 from processors.detections import Source
+from processors.geometry.sun import sun_elevation_deg
 from processors.kernels import kernel, reads
 from processors.overpass import Overpass
 from processors.times import HOUR_S
 
 LASTING_MW = 30.0  # more than the embers give off that stay in a pixel when the flames have left
 _THIN_FUEL_BURNING_S = 9 * HOUR_S  # grass and scrub burn out within hours: from one pass to the next
+NIGHT_BELOW_DEG = -6.0  # the sun's height at the end of twilight
+_LOW_SUN_DEG = 15.0
+_SLANTED_DEG = 55.0
 _UNKNOWN_MW = 1.0
 _STATIC = SOURCES.index(Source.STATIC)
 
 _FLAGS = ("needs_second_look", "unscreened", "steady", "saturated", "frp_is_lower_bound", "thin_fuel")
 _SUSPECT, _UNSCREENED, _STEADY, _SATURATED, _LOWER_BOUND, _THIN_FUEL = range(len(_FLAGS))
+_GIVEN_POWER, _GIVEN_CONFIDENCE, _GIVEN_COUNTED = range(len(_FLAGS), len(_FLAGS) + 3)  # rows after the flags
 
 # What is added up over a sighting's pixels: the flags above, and then these.
 (
@@ -43,12 +48,11 @@ _SUSPECT, _UNSCREENED, _STEADY, _SATURATED, _LOWER_BOUND, _THIN_FUEL = range(len
     _TOUCHING,
     _HELD,
     _ANNOUNCED,
-    _ON_MARK,
     _KNOWN,
     _REPEATED,
     _REPEATED_MW,
     _SUMS,
-) = range(len(_FLAGS), len(_FLAGS) + 16)
+) = range(len(_FLAGS), len(_FLAGS) + 15)
 
 
 @dataclass(slots=True)
@@ -80,10 +84,6 @@ class Sighting:
     phase: str | None
     lower_bound: bool
     marks: FloatArray = field(default_factory=lambda: np.zeros((0, COLUMNS)))  # one for each of its pixels
-    on_marks: int = 0  # its pixels on ground that was hot before
-    unscreened: bool = False  # from a geostationary fire product, which has not had our tests for false heat
-    steady: bool = False  # faint heat that the detector has seen unchanged in earlier scans
-    view_zenith_deg: float = math.nan
 
     @property
     def seen_before(self) -> bool:
@@ -99,7 +99,8 @@ def sightings(
 ) -> Iterator[Sighting]:
     """Those on held ground first, and the strongest first: a fire must exist before its spot fires."""
     time, columns, contacts = float(overpass.observed_at), pixels.table.columns, links.contacts
-    given = np.zeros((len(_FLAGS) + 2, len(pixels)))
+    given = np.zeros((len(_FLAGS) + 3, len(pixels)))
+    given[_GIVEN_COUNTED] = -1 if pixels.counted is None else pixels.counted
     for at, name in enumerate((*_FLAGS, "frp_mw", "confidence")):
         if name in columns:
             given[at] = columns[name]
@@ -109,18 +110,28 @@ def sightings(
     touched = (contacts.fire, contacts.km, contacts.mark, contacts.cold)
     marks, facts = _facts(*ground, *touched, known, given, *spans)
     order, patch = _ordered(pixels, links, facts, settings.link_km)
-    marks, sums, confidences = _summed(marks, facts, given[-1], links.group, order)
+    marks, sums, confidences = _summed(marks, facts, given[_GIVEN_CONFIDENCE], links.group, order)
     totals, start, found = sums.tolist(), 0, []
     for total, confidence in zip(totals, confidences.tolist(), strict=True):
         count, lead = int(total[_PIXELS]), order.item(start)
         rows, own_marks = order[start : start + count], marks[start : start + count]
         start += count
         frp_mw = round(total[_POWER], 1) if total[_MEASURED] else None
-        volcano = _cell(columns, "volcano", lead)
+        volcano, point = _cell(columns, "volcano", lead), point_of(pixels, lead)
+        look = Look(
+            *(time, overpass.satellite, overpass.sensor, count, frp_mw, _rounded(confidence)),
+            suspect=total[_SUSPECT] == count,
+            steady=total[_STEADY] == count,
+            unscreened=total[_UNSCREENED] > 0,
+            low_sun=total[_UNSCREENED] > 0
+            and _in_low_sun(time, point, columns["view_zenith_deg"].item(lead)),
+            lower_bound=total[_SATURATED] + total[_LOWER_BOUND] > 0,
+            phase=_cell(columns, "phase", lead),
+        )
         seen = Sighting(
-            Look(time, overpass.satellite, overpass.sensor, count, frp_mw, _rounded(confidence)),
+            look,
             SOURCES[links.source.item(lead)],
-            _spot(pixels, lead),
+            point,
             rows,
             own_marks[: int(total[_NEW])],
             _touches(rows, links, fires, facts if total[_REFINES] else None) if total[_TOUCHING] else [],
@@ -128,29 +139,16 @@ def sightings(
             (int(total[_REPEATED]), total[_REPEATED_MW]),
             total[_TOUCHING] > 0 and not total[_HELD],
             (total[_WEIGHT], total[_LASTING], total[_RECURRING]),
-            total[_SUSPECT] == count,
+            look.suspect,
             bool(volcano) and 2 * int((columns["source"][rows] == Source.VOLCANO.value).sum()) >= count,
             volcano,
             bool(volcano and _cell(columns, "volcano_active", lead)),
-            _cell(columns, "phase", lead),
-            total[_SATURATED] + total[_LOWER_BOUND] > 0,
+            look.phase,
+            look.lower_bound,
             own_marks,
-            int(total[_ON_MARK]),
-            total[_UNSCREENED] > 0,
-            total[_STEADY] == count,
-            columns["view_zenith_deg"].item(lead),
         )
-        found.append(
-            (
-                not total[_HELD],
-                not total[_ANNOUNCED],
-                -total[_WEIGHT],
-                seen.spot.longitude,
-                seen.spot.latitude,
-                start,
-                seen,
-            )
-        )
+        rank = not total[_HELD], not total[_ANNOUNCED], -total[_WEIGHT]
+        found.append((rank, point.longitude, point.latitude, start, seen))
     return (entry[-1] for entry in sorted(found))
 
 
@@ -213,9 +211,11 @@ def _facts(
         on_mark = km[at] <= HALF_DIAGONAL * coarser
         may_grow = not touching or source[at] != _STATIC
         refines = on_mark and may_grow and mark[SIZE] > FINER * max(size, fires[fire[at], 0])
-        # A later version of a pixel has moved, but its footprint still meets that of the first.
-        overlaps = km[at] <= error_km[at] + HALF_DIAGONAL * mark[SIZE]
-        repeated = overlaps and time - mark[LAST] <= same_look_s
+        repeated = given[_GIVEN_COUNTED, at] > 0
+        if given[_GIVEN_COUNTED, at] < 0:
+            # The pass may be too old to be remembered, so a pixel that was hot then may be a repeat.
+            overlaps = km[at] <= error_km[at] + HALF_DIAGONAL * mark[SIZE]
+            repeated = overlaps and time - mark[LAST] <= same_look_s
         for axis in range(3):
             marks[at, axis] = points[at, axis]
         marks[at, SIZE], marks[at, LAST] = size, time
@@ -223,8 +223,8 @@ def _facts(
         marks[at, FIRST] = min(mark[FIRST], time) if refines else time
         for flag in range(_PIXELS):
             fact[flag] = given[flag, at] > 0
-        measured = math.isfinite(given[_PIXELS, at])
-        power = given[_PIXELS, at] if measured else 0.0
+        measured = math.isfinite(given[_GIVEN_POWER, at])
+        power = given[_GIVEN_POWER, at] if measured else 0.0
         weight, age = power if measured else _UNKNOWN_MW, (time - mark[FIRST]) * on_mark
         flames_s = _THIN_FUEL_BURNING_S if fact[_THIN_FUEL] else BURNING_S
         fact[_PIXELS], fact[_MEASURED], fact[_POWER], fact[_WEIGHT] = 1, measured, power, weight
@@ -233,7 +233,7 @@ def _facts(
         fact[_NEW], fact[_REFINES] = (may_grow and not on_mark) or refines, refines
         fact[_TOUCHING], fact[_HELD] = touching, touching and not cold[at]
         fact[_ANNOUNCED] = touching and fires[fire[at], 1] > 0
-        fact[_ON_MARK], fact[_KNOWN] = on_mark, on_mark or repeated
+        fact[_KNOWN] = on_mark or repeated
         fact[_REPEATED], fact[_REPEATED_MW] = repeated, power * repeated
     return marks, facts
 
@@ -261,11 +261,19 @@ def _cell(columns: dict[str, Column], name: str, row: int) -> Any:
     return (columns[name].item(row) or None) if name in columns else None
 
 
+def _in_low_sun(time: float, point: AlertPoint, view_zenith_deg: float) -> bool:
+    """Whether a slanted view meets the light that cloud scatters forwards at dawn and dusk."""
+    slanted = view_zenith_deg > _SLANTED_DEG
+    return (
+        slanted and NIGHT_BELOW_DEG <= sun_elevation_deg(time, point.longitude, point.latitude) < _LOW_SUN_DEG
+    )
+
+
 def _rounded(confidence: float) -> float | None:
     return None if math.isnan(confidence) else round(confidence, 2)
 
 
-def _spot(pixels: Pixels, row: int) -> AlertPoint:
+def point_of(pixels: Pixels, row: int) -> AlertPoint:
     columns = pixels.table.columns
     longitude, latitude = columns["longitude"].item(row), columns["latitude"].item(row)
     return AlertPoint(
@@ -286,7 +294,7 @@ def _patches(
         look = Look(
             float(overpass.observed_at), overpass.satellite, overpass.sensor, len(own), power, confidence
         )
-        found.append((look, _spot(pixels, own.item(0))))
+        found.append((look, point_of(pixels, own.item(0))))
     return found
 
 

@@ -1,121 +1,127 @@
-"""Spot fires: which heat is taken for one, and their gathering into few alerts."""
+"""Spot fires: heat apart from a fire that its embers have probably lit.
 
-from dataclasses import replace
-from typing import NamedTuple
+Heat beyond a gap has a record of its own, so that it is judged like any fire and can outgrow its parent.
+"""
+
+import math
 
 import numpy as np
 
-from alerts.alert import Kind
-from alerts.places import nearest_town
-from alerts.tracking import policy
-from alerts.tracking.announcer import Announcer
-from alerts.tracking.fire.ground import XYZ
+from alerts.alert import Priority
+from alerts.tracking.fire.episodes import FLAMES_MW
+from alerts.tracking.fire.ground import BURNING_S, XYZ
 from alerts.tracking.fire.history import Look
 from alerts.tracking.fire.index import FireIndex
-from alerts.tracking.fire.record import AlertPoint, Fire, Status
-from alerts.tracking.judging.priority import TOWN_EDGE_KM
-from alerts.tracking.linking import claims
-from alerts.tracking.linking.sighting import Sighting
-from alerts.tracking.policy import Held, Hold, Reason, Send
+from alerts.tracking.fire.record import AlertPoint, Fire, SpotFire, Status
+from alerts.tracking.judging.priority import LARGE_MW, is_near_town
+from alerts.tracking.linking.claims import EMBERS_MW, FEW_PIXELS, SMALL_KM2
+from alerts.tracking.linking.linker import SeenFire
 from alerts.tracking.settings import TrackingSettings
 from processors.detections import Source
 from processors.geometry.sphere import to_point
+from processors.times import DAY_S
 
-
-class _Found(NamedTuple):
-    look: Look
-    spot: AlertPoint
-    why: str
-    seen: Sighting
+_PARENT_FACTOR = 4
+_OVERRUN_KM = 3.0  # a large fire runs so far between two passes
 
 
 class SpotFires:
-    """For one overpass. Heat beyond a gap stays a fire of its own on record, so that it can outgrow this."""
+    """Those of one overpass. `parents` are the fires that have got one."""
 
-    def __init__(self, settings: TrackingSettings, fires: FireIndex, announcer: Announcer) -> None:
+    def __init__(self, settings: TrackingSettings, fires: FireIndex) -> None:
+        self.parents: dict[str, Fire] = {}
         self._settings = settings
         self._fires = fires
-        self._announcer = announcer
-        self._found: dict[str, list[_Found]] = {}
 
-    def consider(self, fire: Fire, look: Look, seen: Sighting, news: Send) -> Send | Held:
-        """For heat that is fit to be announced: as news, or held back as another fire's spot fire."""
-        was_spot, found = fire.parent_id is not None, self._parent(fire, seen.look.time)
-        if not found or claims.outgrown(fire, look, *found):
+    def assign_parent(self, linked: SeenFire) -> str | None:
+        """For a confirmed fire that has had no alert. If it is a spot fire, says why."""
+        fire, look = linked.fire, linked.seen.look
+        was_spot, found = fire.parent_id is not None, self._parent(fire, look.time)
+        if not found or _needs_own_crews(fire, look, *found):
             fire.parent_id = None
-            return (
-                news._replace(why="heat that was taken for a spot fire is a fire of its own")
-                if was_spot
-                else news
-            )
+            return None
         parent, km = found
         why = f"detached heat {km:.1f} km from a fire of {parent.ground.area_km2:,.1f} km2"
-        fire.parent_id, fire.status = parent.id, Status.ACTIVE
-        entered = not {*fire.regions} <= {*parent.regions}
+        has_flared = linked.earlier_peak_mw < self._settings.policy.spot_frp_mw <= look.mw
+        if not was_spot or has_flared or not {*fire.regions} <= {*parent.regions}:
+            self._add(parent, look, linked.seen.spot, why)
+        fire.parent_id = parent.id
         parent.regions, parent.clear_looks = sorted({*parent.regions, *fire.regions}), 0
-        powers = [(each.frp_mw or 0.0) >= self._settings.policy.spot_frp_mw for each in fire.history.looks]
-        flared = powers[-1] and not any(powers[:-1]) and not seen.seen_before
-        if entered or flared or not was_spot:
-            self._found.setdefault(parent.id, []).append(_Found(seen.look, seen.spot, why, seen))
         self._fires.save(parent)
-        return Held(Hold.SPOT_FIRE, f"{why}, {parent.id}, with whose alerts it is reported")
+        return f"{why}, {parent.id}, with whose alerts it is reported"
 
-    def gather_patches(self, fire: Fire, seen: Sighting) -> None:
-        why = "heat on new ground, apart from the rest of the fire"
-        found = [_Found(look, spot, why, seen) for look, spot in seen.detached]
-        if seen.rekindled and len(fire.history.looks) > 1 and claims.burns_elsewhere(fire):
-            why = "heat again at a part of the fire that had long been cold"
-            found = [_Found(seen.look, seen.spot, why, seen)]
-        if found:
-            self._found.setdefault(fire.id, []).extend(found)
+    def note_patches(self, linked: SeenFire) -> None:
+        """Heat that is linked to the fire, and yet apart from the rest of it."""
+        fire, seen = linked.fire, linked.seen
+        if seen.rekindled and linked.is_new_look and _burns_elsewhere(fire):
+            self._add(fire, seen.look, seen.spot, "heat again at a part of the fire that had long been cold")
+        for look, point in seen.detached:
+            self._add(fire, look, point, "heat on new ground, apart from the rest of the fire")
 
-    def report(self) -> None:
-        """One alert at most for each fire, at the spot fire that matters most."""
-        for fire_id, found in self._found.items():
-            if fire := self._fires.get(fire_id):
-                self._report(fire, found)
-                self._fires.save(fire)
-        self._found.clear()
+    def _add(self, parent: Fire, look: Look, point: AlertPoint, why: str) -> None:
+        place = np.array([(*to_point(point.longitude, point.latitude), 0.0)])
+        matters = look.mw >= self._settings.policy.spot_frp_mw or is_near_town(place)
+        rival = parent.spot_fire if parent.id in self.parents else None
+        if not rival or (matters, look.mw) > (rival.matters, rival.look.mw):
+            parent.spot_fire = SpotFire(look.copy(), point, matters, why)
+        parent.spot_fires += 1
+        self.parents[parent.id] = parent
 
     def _parent(self, fire: Fire, time: float) -> tuple[Fire, float] | None:
-        """The nearest announced fire whose embers can have come this far, and how far."""
+        """The nearest fire whose embers can have come this far, and how far."""
         settings, ground = self._settings, fire.ground
         known = self._fires.get(fire.parent_id or "")
-        if known and known.source is Source.WILDFIRE and time <= known.last_seen + known.holds_for_s:
+        if known and _throws_embers(known) and time <= known.last_seen + known.claims_for_s:
             return known, ground.distance_km(known.ground.marks[:, XYZ])
         within_km = ground.radius_km + settings.max_spotting_km
         found = [
             (other, km)
-            for other in self._fires.around(ground.middle, within_km, time, claims.SMALL_KM2)
-            if other.announced
-            and other.status is Status.ACTIVE
-            and other.source is Source.WILDFIRE
-            and (km := claims.ember_km(other, fire, time, settings)) is not None
+            for other in self._fires.around(ground.middle, within_km, time, SMALL_KM2)
+            if other is not fire
+            and _throws_embers(other)
+            and (km := _ember_km(other, fire, time, settings)) is not None
         ]
         return min(found, key=lambda pair: pair[1], default=None)
 
-    def _report(self, fire: Fire, found: list[_Found]) -> None:
-        announcer, told = self._announcer, fire.told
-        matters, _, at = max(
-            (self._matters(each), each.look.frp_mw or 0.0, -at) for at, each in enumerate(found)
-        )
-        look, spot, why, seen = found[-at]
-        told.spots += len(found)
-        overdue = policy.overdue(fire, announcer.stale)
-        waited_s = look.time - told.spots_at
-        if not (matters or overdue or not 0 <= waited_s < self._settings.policy.spot_interval):
-            why = f"{why}, but spot fires were reported {waited_s / 60:.0f} minutes before"
-            announcer.hold(fire, look.time, Held(Hold.RATE_LIMITED, why))
-            return
-        if told.spots > 1:
-            why += f"; it is one of {told.spots} spot fires since the last alert"
-        news = Send(Kind.UPDATE, Reason.SPOT_FIRE, why)
-        fire.spot, told.spots_at = spot, look.time
-        news = overdue if overdue and overdue.kind is Kind.NEW else news
-        announcer.send(fire, news, replace(seen, look=look, spot=spot), spot_fires=told.spots)
 
-    def _matters(self, found: _Found) -> bool:
-        if (found.look.frp_mw or 0.0) >= self._settings.policy.spot_frp_mw:
-            return True
-        town = nearest_town(np.array([(*to_point(found.spot.longitude, found.spot.latitude), 0.0)]))
-        return town is not None and town.distance_km <= TOWN_EDGE_KM
+def _throws_embers(fire: Fire) -> bool:
+    return fire.stands_alone and fire.status is Status.ACTIVE and fire.source is Source.WILDFIRE
+
+
+def _ember_km(parent: Fire, fire: Fire, time: float, settings: TrackingSettings) -> float | None:
+    """How far apart the two are, if the parent has enough ground alight to have thrown embers that far."""
+    ground = fire.ground
+    between_km = math.dist(ground.middle, parent.ground.middle) - ground.radius_km - parent.ground.radius_km
+    if between_km > _reach_km(parent.ground.sure_km2, fire, settings):
+        return None
+    # Not all its ground, or in farmland a summer's small burns would add up to swallow every new one.
+    alight = parent.ground.hot_since(time - min(parent.claims_for_s, DAY_S))
+    alight_km2 = parent.ground.sure_area_km2(alight)
+    # Embers start small fires. Heat of many pixels that rivals its neighbour has a cause of its own.
+    least_km2 = ground.sure_km2 * (1 if len(ground.marks) <= FEW_PIXELS else _PARENT_FACTOR)
+    if alight_km2 < max(SMALL_KM2, least_km2):
+        return None
+    km = ground.distance_km(alight[:, XYZ])
+    return km if km <= _reach_km(alight_km2, fire, settings) else None
+
+
+def _reach_km(alight_km2: float, fire: Fire, settings: TrackingSettings) -> float:
+    thrown_km = settings.link_km + settings.spotting_factor * math.sqrt(alight_km2)
+    return min(fire.spot.error_km + thrown_km, settings.max_spotting_km)
+
+
+def _needs_own_crews(spot_fire: Fire, look: Look, parent: Fire, parent_km: float) -> bool:
+    """Then it is a fire of its own. One that is close to a dangerous fire is about to be overrun anyway."""
+    if spot_fire.priority is Priority.HIGH and not parent.dangerous:
+        return True
+    if look.mw >= FLAMES_MW and look.mw > parent.history.peak_between(look.time - DAY_S, math.inf):
+        return True
+    is_far = parent_km - spot_fire.spot.error_km > _OVERRUN_KM
+    has_taken_hold = spot_fire.ground.sure_km2 > SMALL_KM2 or look.mw >= 2 * EMBERS_MW
+    return look.mw >= LARGE_MW or (is_far and has_taken_hold)
+
+
+def _burns_elsewhere(fire: Fire) -> bool:
+    """Whether a large fire was still burning when its latest look came."""
+    times = [look.time for look in fire.history.looks[-2:]]
+    return fire.ground.sure_km2 > SMALL_KM2 and 0 < times[-1] - times[0] <= BURNING_S

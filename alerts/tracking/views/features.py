@@ -4,24 +4,25 @@ from typing import Any
 
 import numpy as np
 
-from alerts.places import NearTown, nearest_town
+from alerts.places import Places
 from alerts.tracking.fire.ground import LAST, XYZ
-from alerts.tracking.fire.land import Setting, setting_of
 from alerts.tracking.fire.record import Fire
-from alerts.tracking.judging.classification import Basis
+from alerts.tracking.judging.edges import leading_edge, town_at_risk
+from alerts.tracking.judging.priority import judge
+from alerts.tracking.judging.situation import describe
+from alerts.tracking.telling.wording import priority_why
 from alerts.tracking.views.outline import outline
 from processors.arrays import FloatArray
-from processors.detections import Source
 from processors.geometry.sphere import to_lonlat
-from processors.times import HOUR_S, format_time
+from processors.times import format_time
 
-_ALIGHT_S = 13 * HOUR_S  # so that an orbiter's last pass counts, which saw the edges that a scan misses
+_LOOK_FACTS = ("satellite", "sensor", "pixels", "frp_mw", "confidence")
 _ONE_PASS_S = 240.0  # a list dates the rows of one pass over a fire a few minutes apart
 
 
 def fire_facts(fire: Fire) -> dict[str, Any]:
     """The properties that a fire's feature and its alerts share."""
-    spread, kind, town = fire.spread(), setting(fire), town_at_risk(fire)
+    now, spread, town = describe(fire), fire.spread(), town_at_risk(fire)
     return {
         "first_seen": format_time(fire.first_seen),
         "last_seen": format_time(fire.last_seen),
@@ -32,9 +33,14 @@ def fire_facts(fire: Fire) -> dict[str, Any]:
         "volcano": fire.volcano,
         "name": fire.name,
         "priority": fire.priority and fire.priority.value,
-        "priority_why": fire.priority_why,
-        "land_cover": fire.land_cover,
-        "setting": kind and kind.value,
+        "priority_why": fire.priority and priority_why(now, judge(now).rule),
+        "dangerous": fire.dangerous,
+        "episode": fire.episode.number,
+        "episode_started_at": format_time(fire.episode.started_at),
+        "episode_peak_mw": now.peak.frp_mw,
+        "leading_edge": _edge_facts(fire) if fire.dangerous else None,
+        "land_cover": fire.origin.land_cover,
+        "setting": now.setting and now.setting.value,
         "nearest_town": town
         and {"name": town.name, "distance_km": town.distance_km, "bearing_deg": town.bearing_deg},
         "incident": fire.incident,
@@ -42,17 +48,10 @@ def fire_facts(fire: Fire) -> dict[str, Any]:
     }
 
 
-def setting(fire: Fire) -> Setting | None:
-    """Heat is industrial if it is a static source, or has blazed up in one."""
-    if fire.source is Source.STATIC or fire.basis == Basis.FLARED_UP:
-        return Setting.INDUSTRIAL
-    return setting_of(fire.land_cover)
-
-
-def town_at_risk(fire: Fire) -> NearTown | None:
-    """The nearest to the edge of the ground that has been hot in the fire's last hours."""
-    patches = fire.ground.patches_since(fire.last_seen - _ALIGHT_S)
-    return nearest_town(patches if len(patches) else fire.ground.patches_since(-np.inf))
+def _edge_facts(fire: Fire) -> dict[str, Any] | None:
+    if not (edge := leading_edge(fire)):
+        return None
+    return {**edge._asdict(), "place": Places().describe(edge.longitude, edge.latitude)}
 
 
 def fire_feature(fire: Fire) -> dict[str, Any]:
@@ -106,7 +105,7 @@ def fire_story(fire: Fire) -> dict[str, Any]:
         kind, _, reason = outcome.partition("/")
         decisions.append({"observed_at": format_time(time), "kind": kind, "reason": reason, "why": why})
     looks = [
-        {"observed_at": format_time(look.time), **{k: v for k, v in vars(look).items() if k != "time"}}
+        {"observed_at": format_time(look.time), **{name: getattr(look, name) for name in _LOOK_FACTS}}
         for look in fire.history.looks
     ]
     return {"history": looks, "decisions": decisions}

@@ -14,11 +14,10 @@ import numpy as np
 from alerts.seeding.recurring import SEEDED
 from alerts.storage.records import Changes
 from alerts.storage.store import Store
-from alerts.tracking.fire.ground import SIZE, XYZ
+from alerts.tracking.fire.ground import HALF_DIAGONAL, SIZE, XYZ
 from alerts.tracking.fire.record import Fire
 from alerts.tracking.judging.classification import SMALL_RADIUS_KM, Basis
 from alerts.tracking.judging.sites import CORRECTION_PREFIX, Site, Sites, configured_sites, corrected_sites
-from alerts.tracking.linking.links import HALF_DIAGONAL
 from alerts.tracking.settings import StaticSettings
 from alerts.tracking.views.stored import find_fire, stored_fires
 from processors.detections import Source

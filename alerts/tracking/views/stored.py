@@ -10,6 +10,7 @@ import orjson
 from alerts.storage.records import unpack_record
 from alerts.storage.store import Store
 from alerts.tracking.fire.ground import SIZE, Ground
+from alerts.tracking.fire.history import Look
 from alerts.tracking.fire.record import FIRE_PREFIX, RECORD_VERSION, Fire
 from alerts.tracking.views.features import fire_feature, fire_properties
 from alerts.tracking.views.outline import outline
@@ -41,6 +42,9 @@ class FireView:
 
     def __init__(self, record: bytes) -> None:
         fields = unpack_record(record, RECORD_VERSION)
+        if fields["v"] < RECORD_VERSION:
+            record = Fire.from_record(record).to_record()
+            fields = unpack_record(record, RECORD_VERSION)
         self._record = record
         self.ids: tuple[str, ...] = (fields["id"], *fields["merged_ids"])
         self.ground = Ground.unpack(*fields["ground"])
@@ -77,25 +81,28 @@ class FireView:
 
 def _summary(fields: dict[str, Any], area_km2: float) -> dict[str, Any]:
     """From the record's own fields, because making a Fire of each of 10,000 takes most of a second."""
-    latest, spot, told = fields["history"]["looks"][-1], fields["spot"], fields["told"]
+    latest, spot, told = Look(*fields["history"]["looks"][-1]), fields["spot"], fields["told"]
     return {
         "fire_id": fields["id"],
         "longitude": spot["longitude"],
         "latitude": spot["latitude"],
         "first_seen": format_time(fields["first_seen"]),
         "last_seen": format_time(fields["last_seen"]),
-        "frp_mw": latest["frp_mw"],
+        "frp_mw": latest.frp_mw,
         "area_km2": round(area_km2, 3),
-        "confidence": latest["confidence"],
+        "confidence": latest.confidence,
         "place": told["place"],
         "paged": told["paged"],
         "status": fields["status"],
         "source": fields["source"],
         "regions": fields["regions"],
-        "name": fields.get("name"),
-        "priority": fields.get("priority"),
-        "incident": fields.get("incident"),
-        "spot_fire_of": fields.get("parent_id"),
+        "name": fields["name"],
+        "priority": fields["priority"],
+        "incident": fields["incident"],
+        "spot_fire_of": fields["parent_id"],
+        "dangerous": fields["dangerous"],
+        "episode": fields["episode"]["number"],
+        "wake": fields["dangerous"] and told["woke_at"] > 0 and told["priority"] == "high",
     }
 
 

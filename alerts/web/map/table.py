@@ -30,6 +30,7 @@ COLUMNS = (
         "area_km2",
     ),
     *("confidence", "place", "regions", "name", "priority", "incident", "spot_fire_of", "paged"),
+    *("wake", "episode"),
 )
 _MOST_ALERTS = 20_000
 

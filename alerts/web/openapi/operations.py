@@ -61,6 +61,7 @@ PARAMETERS: dict[str, tuple[Schema, str]] = {
     "bbox": (TEXT, "West,south,east,north in degrees."),
     "min_priority": (one_of(*Priority), "This priority or above. A fire is `new` when it first qualifies."),
     "unreported": (FLAG, "Only fires that match no agency's incident."),
+    "wake_only": (FLAG, "Only alerts that should wake somebody; of fires, the dangerous ones."),
     "simplified": (FLAG, "Coarser outlines, for drawing."),
 }
 SPELLINGS = {"delivery_status": "status", "fire_status": "status"}

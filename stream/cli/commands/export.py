@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated, TypeVar
 import typer
 
 from processors.errors import ConfigError
-from stream.cli.concern_options import MinPriorityOption, UnreportedOption
+from stream.cli.concern_options import MinPriorityOption, UnreportedOption, WakeOnlyOption
 from stream.cli.console import Failures, report_note
 from stream.cli.options import BrokerOption, ConfigOption, StateOption
 
@@ -56,6 +56,7 @@ def export(
     config: ConfigOption = None,
     min_priority: MinPriorityOption = None,
     unreported: UnreportedOption = False,
+    wake_only: WakeOnlyOption = False,
 ) -> None:
     """Write recorded alerts as GeoJSON, CSV, KML or CAP."""
     import asyncio
@@ -69,7 +70,7 @@ def export(
         raise ConfigError("--format cap writes one file for each alert; pass --out DIR")
     settings = load_settings(config, state=state, kafka={"brokers": broker})
     wanted = _filter(region or [], source, kind, fire, since, until)
-    concern = FireFilter(Priority(min_priority) if min_priority else None, unreported)
+    concern = FireFilter(Priority(min_priority) if min_priority else None, unreported, wake_only)
     failures = Failures()
 
     async def write() -> None:

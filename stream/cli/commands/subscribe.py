@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from processors.errors import ConfigError
-from stream.cli.concern_options import MinPriorityOption, UnreportedOption
+from stream.cli.concern_options import MinPriorityOption, UnreportedOption, WakeOnlyOption
 from stream.cli.console import report_note
 from stream.cli.options import BrokerOption, ConfigOption
 
@@ -34,6 +34,7 @@ def subscribe(
     config: ConfigOption = None,
     min_priority: MinPriorityOption = None,
     unreported: UnreportedOption = False,
+    wake_only: WakeOnlyOption = False,
 ) -> None:
     """Follow a region's alerts, one GeoJSON feature a line.
 
@@ -50,7 +51,7 @@ def subscribe(
     from_kafka = bool(broker or (settings.kafka.brokers and not (url or port)))
     if group and not from_kafka:
         raise ConfigError("--group is for Kafka; pass --broker HOST:PORT too")
-    chosen = StreamFilter(FireFilter(Priority(min_priority) if min_priority else None, unreported))
+    chosen = StreamFilter(FireFilter(Priority(min_priority) if min_priority else None, unreported, wake_only))
 
     def print_topic() -> None:
         from stream.cluster.subscriber import follow

@@ -148,3 +148,10 @@ def test_priority_and_the_operators_profile_are_in_the_message(valid_cap, priori
     message = valid_cap(render_cap(Message(make_alert(details={"priority": priority})), settings))
     tags = ("urgency", "severity", "code", "eventCode/{*}value", "instruction", "contact")
     assert [text(message, tag) for tag in tags] == [*scales, "IPAWSv1.0", "FRW", "Look", "Desk"]
+
+
+@pytest.mark.parametrize(("wake", "urgency"), [(True, "Immediate"), (False, "Expected")])
+def test_a_high_fires_message_is_immediate_only_if_it_wakes_people(valid_cap, wake, urgency):
+    alert = make_alert(details={"priority": "high", "wake": wake})
+    message = valid_cap(render_cap(Message(alert), FormatSettings()))
+    assert (text(message, "urgency"), text(message, "severity")) == (urgency, "Severe")

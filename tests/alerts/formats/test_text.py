@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import pytest
 
@@ -58,7 +59,7 @@ def test_home_and_miles():
     assert "km" not in text
 
 
-async def test_priority_sets_that_of_a_phone_message_unless_the_url_does(rig):
+async def test_only_a_wake_up_gets_a_phones_highest_urgency_unless_the_url_sets_it(rig):
     ntfy, gotify, fixed = receivers = [await rig.receiver() for _ in range(3)]
     for receiver in receivers:
         receiver.answer = lambda _: 200
@@ -68,8 +69,27 @@ async def test_priority_sets_that_of_a_phone_message_unless_the_url_does(rig):
         {"name": "fixed", "url": f"gotify://127.0.0.1:{fixed.port}/token?priority=emergency"},
     )
     await rig.issue(
-        *(make_alert(f"f-{n}", details={"priority": p}) for n, p in enumerate(["high", "low", None]))
+        *(make_alert(f"f-{n}", details={"priority": p}) for n, p in enumerate(["high", "low", None])),
+        make_alert("f-0", "update", details={"priority": "high", "wake": False}),
     )
-    assert [taken.headers.get("X-Priority") for taken in ntfy.taken] == ["max", "low", None]
-    assert [json.loads(taken.body)["priority"] for taken in gotify.taken] == [8, 3, 5]
-    assert [json.loads(taken.body)["priority"] for taken in fixed.taken] == [10] * 3
+    assert [taken.headers.get("X-Priority") for taken in ntfy.taken] == ["max", "low", None, None]
+    assert [json.loads(taken.body)["priority"] for taken in gotify.taken] == [8, 3, 5, 5]
+    assert [json.loads(taken.body)["priority"] for taken in fixed.taken] == [10] * 4
+
+
+def test_a_running_fires_report_gives_its_edge_its_run_and_a_spot_fire_in_the_readers_units():
+    place = {"longitude": -122.8, "latitude": 38.6, "place": "8 km N of Windsor, California"}
+    details = {
+        "name": "Kincade",
+        "leading_edge": {**place, "distance_km": 16.1, "bearing_deg": 225, "advance_km": 3.2},
+        "spot_fire": {**place, "place": None, "frp_mw": 61.0, "pixels": 1},
+    }
+    alert = make_alert(kind="update", reason="running", details=details)
+    lines = description(alert, FormatSettings(units="imperial")).splitlines()
+    assert headline(alert).startswith("Kincade is still running")
+    assert lines[:2] == [
+        "Leading edge: 5.0 mi N of Windsor, California (38.6000, -122.8000), 10 mi SW of where it was first"
+        " seen; it has advanced 2.0 mi in 3 hours",
+        "Spot fire: 38.6000, -122.8000, 61 MW",
+    ]
+    assert headline(replace(alert, frp_mw=8.0)).startswith("Kincade has weakened")

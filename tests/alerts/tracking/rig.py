@@ -15,6 +15,7 @@ from processors.times import parse_time
 
 START = parse_time("2022-07-01T01:00:00Z")  # night on the plain
 PLAIN = (20.25, 45.25)
+FOREST = (-123.35, 41.45)  # the Klamath Mountains, far from any town
 DAY = 24
 SATELLITES = {
     "Suomi NPP": ("viirs", 0.375),
@@ -61,15 +62,21 @@ class Watch:
         self.tracker = Tracker(*self._made_of)
         self.records, self.alerts, self.held = {}, [], None
 
-    def see(self, *overpasses, stale=False):
-        """The alerts that they give, each as `kind/reason`."""
+    def see(self, *overpasses, stale=False, at=None):
+        """The alerts that they give, each as `kind/reason`. They arrive `at` that hour, or much later."""
         before = len(self.alerts)
         for overpass in overpasses:
             labelled = self._volcanoes.label(overpass) if self._volcanoes else overpass
-            outcome = self.tracker.observe(labelled, START, stale)
+            outcome = self.tracker.observe(
+                labelled, START + 3600 * (10_000 * DAY if at is None else at), stale
+            )
             self.alerts += outcome.alerts
             self.held = outcome.held_back
         return [f"{alert.kind}/{alert.reason}" for alert in self.alerts[before:]]
+
+    @property
+    def wake_ups(self):
+        return [alert for alert in self.alerts if alert.wakes]
 
     def save(self):
         records = self.records | self.tracker.take_changes()

@@ -1,6 +1,5 @@
 """How long and how far a fire claims heat, its spot fires, and what is stated of its growth."""
 
-import json
 from functools import partial
 
 import numpy as np
@@ -9,15 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from shapely.geometry import shape
 
-from alerts.tracking.fire.record import FIRE_PREFIX
 from tests.alerts.tracking.rig import DAY, Watch, block, look, position
 
 NEW, SPOT = "new/first_detection", "update/spot_fire"
 NOON = 11  # hours after the rig's start, which is in the night
-VERSION_1 = (
-    *("id", "source", "ground", "first_seen", "last_seen", "spot", "status"),
-    *("history", "persistence", "told", "decisions"),
-)
 LARGE = block(20, 20, -7.125)
 
 
@@ -44,17 +38,18 @@ def test_a_large_fire_that_burned_through_the_night_holds_its_ground_for_weeks()
     assert watch.see(look(13 * DAY + NOON, -3, frp_mw=40.0)) == ["update/reactivated"]
 
 
-def test_flames_at_the_edge_of_a_scar_are_news_and_stay_one_fire():
+def test_flames_at_the_edge_of_a_scar_are_the_same_fire_and_wake_people_again():
     watch = Watch()
     watch.see(look(0, *LARGE))
     watch.see(*(scan(6 * DAY + NOON + step / 12, 0.5, 2.5, frp_mw=150.0) for step in range(6)))
-    assert len(news(watch)) == len({alert.fire_id for alert in watch.alerts}) == 2
+    assert len(news(watch)) == len({alert.fire_id for alert in watch.alerts}) == 1
+    assert [alert.details["episode"] for alert in watch.wake_ups] == [1, 2]
 
 
 def test_a_blaze_beside_a_works_that_is_not_yet_learned_is_news():
     watch = Watch()
     watch.see(*(look(day * DAY, 0, frp_mw=2.0) for day in range(5)))
-    assert watch.see(scan(4 * DAY + NOON, 2, frp_mw=120.0)) == [NEW]
+    assert watch.see(scan(4 * DAY + NOON, 2, frp_mw=120.0)) == ["update/flared_up"]
 
 
 def test_a_district_that_burns_its_fields_day_after_day_is_not_one_fire():
@@ -175,21 +170,22 @@ def test_three_rows_dated_a_month_ahead_retire_no_fire():
     watch.see(*(look(50 * DAY + hours, 0) for hours in (0, 2, 4)))
     watch.see(*(look((80 + days) * DAY, 90) for days in range(3)))
     watch.restart()
-    assert watch.see(look(50 * DAY + 6, 0, frp_mw=400.0))[-1] == "update/intensified"
+    assert watch.see(look(50 * DAY + 6, 0, frp_mw=400.0)) == ["update/escalated"]
 
 
 def test_a_row_dated_a_day_ahead_does_not_make_the_real_looks_late():
     watch = Watch()
-    watch.see(scan(0, 0), scan(DAY, 0), scan(1, 0))
-    assert "update/intensified" in watch.see(scan(1.2, 0, frp_mw=400.0))
+    watch.see(scan(0, 0), scan(DAY, 0), scan(1, 0), at=1.1)
+    watch.see(scan(1.2, 0, frp_mw=400.0), at=1.3)
+    assert "intensified" in watch.alerts[-1].reasons
     assert watch.fire["last_seen"] == "2022-07-01T02:12:00Z"
 
 
 @pytest.mark.parametrize("ramp", [(45.0, 200.0, 5000.0), (14.0, 60.0, 200.0)])
-def test_a_fire_that_builds_up_on_last_weeks_night_burn_is_news(ramp):
+def test_a_fire_that_builds_up_on_last_weeks_night_burn_wakes_people(ramp):
     watch = Watch()
     watch.see(look(0, 0, frp_mw=25.0), *(look(7 * DAY + 12 * at, 0, frp_mw=mw) for at, mw in enumerate(ramp)))
-    assert len(news(watch)) == 2
+    assert [alert.frp_mw for alert in watch.wake_ups] == [200]
 
 
 def test_a_large_fire_that_cloud_has_hidden_for_days_is_the_same_fire():
@@ -207,10 +203,11 @@ def test_a_spot_fire_that_outshines_its_parent_is_news_however_close():
 def test_two_fires_from_old_data_that_join_in_fresh_data_are_news_first():
     watch = Watch()
     watch.see(look(0, 0, 3), stale=True)
-    assert watch.see(look(12, *block(9, 1))) == ["new/still_burning", "merged/merged"]
+    assert watch.see(look(12, *block(9, 1))) == ["new/still_burning"]
+    assert watch.alerts[-1].details["merged_ids"] == [watch.alerts[1].fire_id]
 
 
-def test_a_fire_that_gave_up_its_ground_ends_at_the_same_look_after_a_restart():
+def test_a_fire_that_flares_up_and_ends_does_so_at_the_same_look_after_a_restart():
     looks = [
         look(0, *LARGE),
         look(14 * DAY, 1, 1.4, frp_mw=90.0),
@@ -227,8 +224,9 @@ def test_a_fire_that_gave_up_its_ground_ends_at_the_same_look_after_a_restart():
 
 def test_a_look_dated_after_the_wall_clock_gives_way_to_the_next_real_one():
     watch = Watch()
-    watch.see(look(-5, 0), look(DAY, 0))
-    assert "update/intensified" in watch.see(look(-1, 0, frp_mw=3200.0))
+    watch.see(look(-5, 0), look(DAY, 0), at=0)
+    watch.see(look(-1, 0, frp_mw=3200.0), at=0)
+    assert [(alert.frp_mw, "intensified" in alert.reasons) for alert in watch.wake_ups] == [(3200, True)]
 
 
 def test_a_blaze_behind_one_row_from_tomorrow_is_raised_at_once():
@@ -239,14 +237,3 @@ def test_a_blaze_behind_one_row_from_tomorrow_is_raised_at_once():
 
 def test_a_row_from_next_month_does_not_take_the_news_of_a_fire_that_starts_before_it():
     assert Watch().see(look(30 * DAY + NOON, 0), look(25 * DAY, 0)) == [NEW, NEW]
-
-
-def test_a_fire_stored_in_version_1_keeps_all_its_ground():
-    watch = Watch()
-    watch.see(look(0, *LARGE), look(12, *LARGE))
-    [key] = [key for key in watch.save() if key.startswith(FIRE_PREFIX)]
-    fields = json.loads(watch.records[key])
-    watch.records[key] = json.dumps({name: fields[name] for name in VERSION_1} | {"v": 1}).encode()
-    watch.restart()
-    watch.see(look(60, (-7, 0)), look(108 + NOON, (0, 7), frp_mw=270.0))
-    assert len(news(watch)) == 1

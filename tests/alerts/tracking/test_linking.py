@@ -70,7 +70,8 @@ def test_fires_that_meet_merge_under_the_older_id():
     watch = Watch()
     watch.see(look(0, 0), look(2, 6))
     first, second = (alert.fire_id for alert in watch.alerts)
-    assert watch.see(look(4, *block(17, 1))) == ["merged/merged", "update/escalated"]
+    assert watch.see(look(4, *block(17, 1))) == ["merged/escalated"]
+    assert watch.alerts[2].reasons[:2] == ["escalated", "merged"]
     assert watch.alerts[2].details["merged_names"] == [watch.alerts[1].details["name"]]
     assert (watch.alerts[2].fire_id, watch.alerts[2].details["merged_ids"]) == (first, [second])
     assert (watch.fire["fire_id"], watch.fire["merged_ids"]) == (first, [second])
@@ -117,10 +118,11 @@ def test_energy_is_the_integral_of_one_sensors_power_in_whatever_order_it_comes(
     assert [alert.kind for alert in watch.alerts].count("new") == 1
 
 
-def test_a_late_look_pages_nobody_about_a_known_fire_but_announces_an_unknown_one():
+def test_a_look_from_yesterday_wakes_nobody_for_a_fire_that_has_died_down_and_announces_an_unknown_one():
     watch = Watch()
     watch.see(look(30, 0))
-    assert watch.see(look(3, *block(10, 10), frp_mw=500.0)) == []
+    assert watch.see(look(3, *block(10, 10), frp_mw=500.0)) == ["update/escalated"]
+    assert (watch.alerts[-1].frp_mw, watch.wake_ups) == (10, [])
     assert watch.see(look(4, 50)) == [NEW]
 
 

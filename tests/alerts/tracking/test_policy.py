@@ -65,11 +65,11 @@ def test_growth_waits_for_the_rate_limit_and_is_then_reported():
     assert watch.alerts[-1].details["area_km2"] > 44
 
 
-def test_a_rise_in_power_is_judged_within_one_sensor():
+def test_a_rise_in_power_counts_whichever_sensor_sees_it_and_is_told_once():
     watch = Watch()
-    watch.see(look(0, 0, frp_mw=60.0), look(2, 0, satellite="NOAA-20", frp_mw=60.0))
-    assert watch.see(scan(4, 0, frp_mw=900.0), look(6, 0, frp_mw=179.0)) == ["update/escalated"]
-    assert watch.see(look(8, 0, frp_mw=181.0)) == ["update/intensified"]
+    watch.see(look(0, 0, frp_mw=160.0), look(2, 0, satellite="NOAA-20", frp_mw=160.0))
+    assert watch.see(scan(4, 0, frp_mw=470.0)) == []
+    assert watch.see(scan(4.1, 0, frp_mw=490.0), look(6, 0, frp_mw=900.0)) == ["update/intensified"]
 
 
 def test_a_fire_that_crosses_a_border_is_announced_there_without_waiting():

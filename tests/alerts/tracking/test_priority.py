@@ -2,11 +2,8 @@
 
 import pytest
 
-from alerts.delivery.routing.region_index import passes
-from alerts.delivery.settings import Subscription
-from tests.alerts.tracking.rig import DAY, Watch, block, look
+from tests.alerts.tracking.rig import DAY, FOREST, Watch, block, look
 
-FOREST = (-123.35, 41.45)  # the Klamath Mountains, far from any town
 DESERT = (-69.5, -24.0)  # the Atacama
 TORRANCE = (-118.333, 33.854)
 NEAR_WINDSOR = (-122.79, 38.57)
@@ -58,25 +55,16 @@ def test_scans_must_show_that_it_lasts_and_the_rise_is_sent_at_once():
     assert [alert.details["priority"] for alert in watch.alerts] == ["medium", "high"]
 
 
-def test_an_update_that_comes_with_a_rise_bears_the_new_priority_and_its_grounds():
+def test_a_rise_and_an_update_of_one_look_are_one_alert_with_both_reasons():
     watch = Watch()
-    watch.see(look(0, 0, origin=FOREST, frp_mw=3.0))
-    assert watch.see(look(2, 0, origin=FOREST, frp_mw=200.0)) == [RISE, "update/intensified"]
-    assert watch.see(look(4, 0, origin=FOREST, frp_mw=900.0)) == ["update/intensified"]
+    watch.see(*(look(hours, 0, origin=FOREST, frp_mw=mw) for hours, mw in ((0, 3.0), (2, 200.0), (4, 900.0))))
     told = [
-        (a.details["priority"], a.details["priority_why"][:6], "after_rise" in a.details)
-        for a in watch.alerts
+        (a.reasons, a.wakes, a.details["priority"], a.details["priority_why"][:6]) for a in watch.alerts[1:]
     ]
-    assert told[2:] == [("high", "200 MW", True), ("high", "900 MW", False)]
-    heard = [
-        [
-            a.reason
-            for a in watch.alerts[1:]
-            if passes(Subscription(name="a", url="file:a", **asked), a, lambda _: True)
-        ]
-        for asked in ({}, {"min_priority": "high"})
+    assert told == [
+        (["escalated", "intensified"], True, "high", "200 MW"),
+        (["intensified"], False, "high", "900 MW"),
     ]
-    assert heard == [["intensified", "intensified"], ["escalated", "intensified"]]
 
 
 def test_two_fires_by_one_town_have_two_names():

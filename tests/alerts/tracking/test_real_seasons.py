@@ -1,4 +1,4 @@
-"""Seasons of real FIRMS hotspots, against mapped perimeters and known eruptions. `-rP` shows the figures."""
+"""Seasons of real hotspots in order of arrival, against agencies' records. `-rP` shows the figures."""
 
 import csv
 import gzip
@@ -24,10 +24,12 @@ from processors.settings import DetectionSettings
 from processors.stages.volcano import VolcanoFilter, VolcanoSettings
 from processors.times import DAY_S, parse_time
 from stream.config.settings import Settings
+from stream.offline.arrival_order import arrival_time, in_arrival_order
 from stream.offline.replay import replayed
 from stream.offline.timeline import Timeline, find_inputs
 from tests.alerts.tracking.rig import Watch
 
+ROUTINE = ("merged", "running", "grew", "intensified", "spot_fire", "entered_region", "reactivated")
 KM2_PER_DEG2 = 9500  # at 40 degrees north
 
 
@@ -39,7 +41,7 @@ def overpasses(*files):
 
 def watched(looks):
     watch = Watch()
-    watch.see(*looks)
+    watch.see(*in_arrival_order(looks))
     return watch
 
 
@@ -53,13 +55,16 @@ def august(samples):
 def scored(samples, name):
     folder = samples / "seasons" / name
     looks = overpasses(folder / "hotspots.csv.gz")
-    alerts = watched(looks).alerts
-    figures, seen = score_incidents(read_incidents(folder / "incidents.csv.gz")[0], looks, alerts)
+    alerts = list(replayed(looks, Settings(), Regions(), as_live=True))
+    incidents = read_incidents(folder / "incidents.csv.gz")[0]
+    figures, seen = score_incidents(incidents, looks, alerts, arrival_time=arrival_time)
     speeds = np.array([speed for alert in alerts if (speed := alert.details["spread_km_h"])])
     print(figures, [each.incident.name for each in seen if not each.announced_at], len(speeds), speeds.max())
     assert (speeds > 10).mean() <= 0.005
-    assert figures["announced_share"] >= 0.97
-    return figures, seen
+    assert figures["raging_in_silence"] <= 0.02 * figures["raging"]
+    assert not [a for a in alerts if a.wakes and (a.kind == "inactive" or a.reason in ROUTINE)]
+    assert not [a for a in alerts if a.wakes and a.kind != "new" and a.reason == "confirmed"]
+    return figures, seen, alerts
 
 
 def country(samples, name):
@@ -77,8 +82,22 @@ def near(alerts, longitude, latitude, km, since="2021-01-01", until="2022-01-01"
 
 
 def test_chiles_season_announces_its_large_fires_and_chains_none(samples):
-    figures, seen = scored(samples, "chile-north")
-    assert figures["seen"] == 112
+    figures, seen, alerts = scored(samples, "chile-north")
+    assert (figures["seen"], figures["raging"]) == (112, 378)
+    assert figures["announced_share"] >= 0.97
+    assert figures["woken"] >= 97
+    assert figures["wake_ups"] <= 900
+    night = (parse_time("2026-01-17T20:00Z"), parse_time("2026-01-18T20:00Z"))
+    [penco] = {
+        a.fire_id
+        for a in alerts
+        if night[0] < a.issued_at < night[1]
+        and (a.frp_mw or 0) > 20_000
+        and a.details["name"].startswith("Fire near Penco")
+    }
+    told = [a for a in alerts if a.fire_id == penco and a.issued_at < night[1]]
+    assert np.diff([a.issued_at for a in told] + [night[1]]).max() <= 3 * 3600
+    assert sum(a.wakes for a in told) == 1
     assert next(each for each in seen if each.incident.name == "RANCHO CHICO").announced_at
     assert figures["new"] <= 8500
     assert figures["most_alerts_of_a_fire"] <= 80
@@ -89,8 +108,10 @@ def test_chiles_season_announces_its_large_fires_and_chains_none(samples):
 
 
 def test_californias_season_is_announced_within_minutes_and_without_noaas_false_alarms(samples):
-    figures, _ = scored(samples, "california-2026")
-    assert figures["seen"] == 86
+    figures, seen, _ = scored(samples, "california-2026")
+    assert (figures["seen"], figures["raging"]) == (86, 2001)
+    assert figures["announced_share"] >= 0.97
+    assert next(each for each in seen if each.incident.name == "Solar Fire").woken_at
     assert figures["announced_minutes_p90"] <= 10
     assert figures["new"] <= 1700
     assert figures["paged_share"] >= 0.9
@@ -98,10 +119,23 @@ def test_californias_season_is_announced_within_minutes_and_without_noaas_false_
     assert figures["high_fires"] <= 400
 
 
+@pytest.mark.parametrize(
+    ("season", "large", "woken", "wake_ups"),
+    [("greece-2021", 59, 38, 110), ("us-southeast-2022", 9, 6, 2000), ("canada-east-2026", 39, 25, 330)],
+)
+def test_other_countries_large_fires_wake_somebody_and_never_rage_in_silence(
+    samples, season, large, woken, wake_ups
+):
+    figures, *_ = scored(samples, season)
+    assert figures["seen"] == large
+    assert figures["woken"] >= woken
+    assert figures["wake_ups"] <= wake_ups
+
+
 def test_californias_large_fires_go_by_the_agencys_names_when_its_list_is_the_feed(samples):
     folder = samples / "seasons" / "california-2026"
     looks, incidents = overpasses(folder / "hotspots.csv.gz"), read_incidents(folder / "incidents.csv.gz")[0]
-    alerts = list(replayed(looks, Settings(), Regions(), IncidentIndex(incidents)))
+    alerts = list(replayed(looks, Settings(), Regions(), IncidentIndex(incidents), as_live=True))
     named = [
         any(
             alert.details["name"] == incident.name

@@ -43,7 +43,13 @@ def test_first_heat_is_volcanic_only_at_an_active_vent_and_always_names_the_volc
 def test_lava_ten_km_from_the_summit_becomes_volcanic_by_lasting(tmp_path):
     watch = by_volcano(tmp_path, 1971)
     watch.see(*(look(hours, *block(6, 2, 10), frp_mw=120.0) for hours in range(0, 10 * DAY, 12)))
-    assert sources(watch) == ["wildfire new", "wildfire inactive", "volcano update"]
+    reports = [alert.reason for alert in watch.alerts].count("running")
+    assert sources(watch) == [
+        "wildfire new",
+        *["wildfire update"] * reports,
+        "wildfire inactive",
+        "volcano update",
+    ]
 
 
 def test_a_fire_taken_for_lava_is_announced_again_when_it_runs(tmp_path):
@@ -175,7 +181,7 @@ def test_a_blaze_in_a_listed_site_is_a_wildfire_while_it_lasts(tmp_path):
     (tmp_path / "sites.csv").write_text("name,latitude,longitude\nWorks,45.25,20.25\n")
     watch = Watch(static={"file": tmp_path / "sites.csv"})
     watch.see(*(look(hours, 0, frp_mw=3000.0) for hours in (0, 2, 4)))
-    assert (sources(watch), watch.fire["setting"]) == (["wildfire new"], "industrial")
+    assert (sources(watch), watch.fire["setting"]) == (["wildfire new", "wildfire update"], "industrial")
     watch.see(look(40, 0))
     assert watch.fire["source"] == "static"
 
@@ -241,7 +247,17 @@ def test_a_fire_just_marked_as_a_works_is_not_stood_down_by_a_blaze():
     watch = Watch()
     watch.see(look(0, 0))
     watch.tracker.apply_corrections(Site(*PLAIN).to_record())
-    assert watch.see(look(2, 0, frp_mw=400.0), look(4, 0, frp_mw=450.0)) == [
-        "update/escalated",
-        "update/intensified",
-    ]
+    assert watch.see(look(2, 0, frp_mw=400.0), look(4, 0, frp_mw=450.0)) == ["update/escalated"]
+
+
+@pytest.mark.parametrize("pieces", [(200.0, 700.0), (700.0, 200.0), (250.0, 250.0)])
+def test_a_blaze_at_a_site_is_found_when_its_pass_comes_in_two_pieces(pieces):
+    watch = with_flare()
+    watch.see(*(look(41 * DAY, km, frp_mw=mw) for km, mw in zip((-0.15, 0.225), pieces, strict=True)))
+    assert sources(watch, 3)[0] == "wildfire new"
+    assert (watch.fire["frp_mw"], len(watch.wake_ups)) == (sum(pieces), 1)
+
+
+def test_a_blaze_at_a_site_is_found_in_a_late_look():
+    watch = with_flare()
+    assert watch.see(look(41 * DAY + 2, 0), look(41 * DAY, 0, frp_mw=900.0)) == ["new/reclassified"]

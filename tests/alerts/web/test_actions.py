@@ -179,12 +179,12 @@ async def test_a_countys_token_dismisses_a_fire_that_is_in_its_state_too(rig):
 async def test_a_silenced_spot_fire_holds_its_parent_only_if_that_is_silenced_too(desk, radius_km, after_it):
     await desk.rig.start(desk.subscription())
     large, (longitude, latitude) = block(20, 20, -7.125), position(6)
-    await desk.see(look(0, *large))
+    await desk.see(look(0, *large, frp_mw=2.0))
     circle = {"longitude": longitude, "latitude": latitude, "radius_km": radius_km}
     ends_at = format_time(time.time() + 3600)
     silence = await desk.admin("POST", "/silences", {"comment": "burn", "ends_at": ends_at, "circle": circle})
     assert [alert.reason for alert in await desk.see(look(2, 6))] == ["spot_fire"]
-    await desk.see(look(3, *large))
+    await desk.see(look(3, *large, frp_mw=2.0))
     assert len(desk.paged()) == 1
     await desk.admin("DELETE", f"/silences/{silence['id']}")
     await desk.settle()
@@ -193,12 +193,12 @@ async def test_a_silenced_spot_fire_holds_its_parent_only_if_that_is_silenced_to
 
 async def test_a_reader_who_chooses_by_priority_gets_a_rise_once(desk):
     alerts = await desk.see(look(0, 0, frp_mw=6.0)) + await desk.see(look(2, *block(3, 3), **BLAZE))
-    assert alerts[-1].details["after_rise"]
-    features = (await desk.anybody("GET", "/alerts?min_priority=high"))["features"]
-    assert [feature["id"] for feature in features] == [alerts[-2].id]
+    for query in ("min_priority=high", "wake_only=true"):
+        features = (await desk.anybody("GET", f"/alerts?{query}"))["features"]
+        assert [feature["id"] for feature in features] == [alerts[-1].id]
     assert (await desk.anybody("GET", "/regions/Plain/feed.atom?min_priority=high")).count(b"<entry") == 1
     chosen = StreamFilter(FireFilter(Priority.HIGH))
-    assert [alert.id for alert in alerts if chosen.shown(alert.to_json())] == [alerts[-2].id]
+    assert [alert.id for alert in alerts if chosen.shown(alert.to_json())] == [alerts[-1].id]
     assert len((await desk.anybody("GET", "/alerts"))["features"]) == len(alerts)
 
 

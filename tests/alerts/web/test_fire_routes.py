@@ -74,7 +74,7 @@ async def test_a_merged_id_leads_to_the_fire_with_its_history_and_decisions(clie
     fire = await (await client.get(f"/fires/{watch.alerts[1].fire_id}")).json()
     assert fire["id"] == watch.alerts[0].fire_id
     assert [each["pixels"] for each in fire["properties"]["history"]] == [1, 1, 17]
-    assert [each["kind"] for each in fire["properties"]["decisions"]] == ["new", "merged", "update"]
+    assert [each["kind"] for each in fire["properties"]["decisions"]] == ["new", "merged"]
 
 
 async def test_fires_are_sent_again_only_once_they_have_changed(client, store, watch):
@@ -106,4 +106,5 @@ def test_a_tile_url_must_be_a_template_and_opens_the_page_to_its_host_alone():
 
 def test_the_quick_summary_of_a_record_agrees_with_the_fire(store):
     for view in FireCache(store).current():
-        assert view.summary.items() <= (view.properties | {"paged": view.fire.told.paged}).items()
+        told = {"paged": view.fire.told.paged, "wake": view.fire.dangerous}
+        assert view.summary.items() <= (view.properties | told).items()

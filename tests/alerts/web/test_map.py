@@ -99,7 +99,7 @@ def test_on_a_phone_a_link_opens_its_fire_and_a_tap_on_the_map_does_too(browser,
 
 def test_ten_thousand_fires_are_drawn_without_growing_the_page_and_tiles_are_used(browser, tmp_path):
     watch, asked = Watch(), []
-    watch.see(look(0, *block(100, 100, step=8)))
+    watch.see(look(0, *block(100, 100, step=8)), at=0)
     with Store(tmp_path / "state") as store:
         store.commit(watch.save(), watch.alerts[:600])
 

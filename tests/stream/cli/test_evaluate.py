@@ -121,6 +121,9 @@ def test_season_counts_an_agencys_incidents_and_the_minutes_from_their_reports(t
         (row["name"], row["announced_minutes"], row["paged_minutes"]) for row in evaluate(*season, "--each")
     ]
     assert each == [("Late", 10, None), ("Early", -30, -30)]
+    (live,) = evaluate(*season, "--as-live")
+    assert (live["minutes_after_report_median"], live["announced_minutes_p90"]) == (-10 + 150, 0)
+    assert (live["woken"], live["wake_ups"], live["raging"]) == (1, 1, 0)
 
 
 def test_power_of_two_satellites_is_compared(tmp_path):

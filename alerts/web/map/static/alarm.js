@@ -1,4 +1,4 @@
-// A high fire that nobody has acknowledged: a banner, the tab's title, a sound and a notification.
+// A fire that has woken people and that nobody has acknowledged: a banner, the tab's title, a sound and a notification.
 
 import { act } from "./actions.js";
 import { linkTo } from "./address.js";
@@ -17,6 +17,9 @@ const [acknowledge, mute] = banner.querySelectorAll("button");
 const muted = new Set();
 const notified = new Map();
 let [calling, audio, siren] = [[], null, null];
+
+/** A new episode sounds and notifies anew. */
+const callOf = (fire) => `${fire.fire_id}/${fire.episode}`;
 
 /** A loop, because a hidden tab's timers are slowed. */
 function startSiren() {
@@ -41,7 +44,7 @@ function showSound() {
   byId("sound").textContent = on ? "Sound on" : "Sound off";
   byId("sound").classList.toggle("good", on);
   byId("sound").title = on ? "Turn the sound off in this browser" : "Turn the sound on";
-  const due = !recall("silent") && calling.some((fire) => !muted.has(fire.fire_id));
+  const due = !recall("silent") && calling.some((fire) => !muted.has(callOf(fire)));
   mute.hidden = !due;
   if (due && audio) siren ??= startSiren();
   else if (siren) siren = (siren.stop(), null);
@@ -56,7 +59,7 @@ function wakeSound() {
 
 async function notify(fire) {
   const [heading, href] = [`High priority: ${title(fire)}`, linkTo({ fire: fire.fire_id })];
-  const options = { body: joined(fire.place, power(fire.frp_mw)), tag: fire.fire_id, requireInteraction: true };
+  const options = { body: joined(fire.place, power(fire.frp_mw)), tag: callOf(fire), requireInteraction: true };
   try {
     const notification = new Notification(heading, options);
     notification.onclick = () => (focus(), (location.hash = href));
@@ -67,23 +70,23 @@ async function notify(fire) {
     const starting = registration.installing ?? registration.waiting;
     while (!registration.active) await new Promise((resume) => starting.addEventListener("statechange", resume, { once: true }));
     await registration.showNotification(heading, { ...options, data: new URL(href, location).href });
-    return (await registration.getNotifications({ tag: fire.fire_id }))[0];
+    return (await registration.getNotifications({ tag: callOf(fire) }))[0];
   }
 }
 
 function showNotifications() {
-  const ids = new Set(calling.map((fire) => fire.fire_id));
+  const ids = new Set(calling.map(callOf));
   for (const [id, pending] of notified) {
     if (!ids.has(id) && notified.delete(id)) pending?.then((notification) => notification?.close());
   }
   if (window.Notification?.permission !== "granted") return;
-  calling.filter((fire) => !notified.has(fire.fire_id)).forEach((fire, index) =>
-    notified.set(fire.fire_id, index < MOST_NOTIFICATIONS ? notify(fire).catch(console.warn) : null));
+  calling.filter((fire) => !notified.has(callOf(fire))).forEach((fire, index) =>
+    notified.set(callOf(fire), index < MOST_NOTIFICATIONS ? notify(fire).catch(console.warn) : null));
 }
 
 export function showAlarm(fires) {
   calling = fires.toSorted((a, b) => b.first_seen.localeCompare(a.first_seen));
-  for (const id of muted) if (!fires.some((fire) => fire.fire_id === id)) muted.delete(id);
+  for (const id of muted) if (!fires.some((fire) => callOf(fire) === id)) muted.delete(id);
   const [newest] = calling;
   banner.hidden = !newest;
   document.title = newest ? `(${calling.length}) HIGH: ${title(newest)} – ${TITLE}` : TITLE;
@@ -100,7 +103,7 @@ export function showAlarm(fires) {
 
 acknowledge.addEventListener("click", () => act(calling[0].fire_id, "acknowledge"));
 mute.addEventListener("click", () => {
-  for (const fire of calling) muted.add(fire.fire_id);
+  for (const fire of calling) muted.add(callOf(fire));
   showSound();
 });
 byId("sound").addEventListener("click", async () => {

@@ -49,8 +49,8 @@ export function toFires({ columns, rows, marks }, newest) {
   return fires.sort((a, b) => RANKS[a.look] - RANKS[b.look] || (b.frp_mw ?? 0) - (a.frp_mw ?? 0));
 }
 
-/** Whether it sounds the alarm. A spot fire is its parent's news, and old data pages nobody. */
-export const isCalling = (fire) => fire.look === "high" && fire.paged && !fire.acknowledged && !fire.spot_fire_of;
+/** Whether it sounds the alarm: its episode has woken people, it is still dangerous, and nobody has answered. */
+export const isCalling = (fire) => fire.look === "high" && fire.wake && !fire.acknowledged;
 
 export function newestObservation(feeds, { columns, rows }, now) {
   const at = columns.indexOf("last_seen");

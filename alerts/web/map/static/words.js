@@ -67,6 +67,9 @@ const NEWS = { wildfire: "New fire", volcano: "New volcanic heat", static: "New 
 const REASONS = {
   confirmed: "Seen again",
   escalated: "Priority raised",
+  downgraded: "Priority lowered",
+  flared_up: "Flared up",
+  running: "Still running",
   incident_matched: "Reported by an agency",
   qualified: "Still burning",
   silence_ended: "Still burning",

@@ -95,7 +95,7 @@ def season(
         score = score_season(shapes, overpasses, alerts, buffer_deg)
         flags.print_rows([{"perimeters": len(shapes), **asdict(score), "repeats": score.repeats}], form)
     else:
-        _print_incidents(list(listed), overpasses, alerts, large_ha, form, each=each)
+        _print_incidents(list(listed), overpasses, alerts, large_ha, form, each=each, as_live=as_live)
     failures.exit_if_any()
 
 
@@ -107,10 +107,14 @@ def _print_incidents(
     form: flags.Format,
     *,
     each: bool,
+    as_live: bool,
 ) -> None:
     from alerts.evaluation.season import score_incidents
+    from stream.offline.arrival_order import arrival_time
 
-    figures, seen = score_incidents(incidents, overpasses, alerts, large_ha)
+    figures, seen = score_incidents(
+        incidents, overpasses, alerts, large_ha, arrival_time=arrival_time if as_live else None
+    )
     if large_ha and not any(incident.area_ha for incident in incidents):
         report_note("the list states no areas, so no incident counts as large; pass --large-ha 0")
     if each:

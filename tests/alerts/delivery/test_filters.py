@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 from jsonschema import validate
 
-from alerts.delivery.withheld import WITHHELD
 from alerts.formats.schema import alert_schema
 from processors.times import format_time
 from tests.alerts.delivery.rig import eventually, ids, make_alert
@@ -38,14 +37,14 @@ async def test_fire_that_passes_a_threshold_without_an_alert_is_news_once(rig, r
         await rig.start(subscription)
     await eventually(lambda: receiver.taken)
     [last_logged] = rig.store.latest_alerts(limit=1)
-    tracked.see(*HERE, 0.1, frp_mw=56.0)
+    tracked.see(*HERE, 2, frp_mw=56.0)
     await rig.dispatcher.drain()
     when = format_time(first.observed_at + 360)
     assert heard(receiver, "kind", "reason", "frp_mw", "observed_at", "follows") == [
         ("new", "qualified", 55.0, when, last_logged.alert.id)
     ]
     validate(json.loads(receiver.taken[0].body), alert_schema())
-    assert not rig.store.records(WITHHELD)
+    assert not rig.dispatcher._router.open_fires
 
     await (await rig.api())("POST", "/subscriptions/agency/redeliver", {"status": "sent"})
     await eventually(lambda: len(receiver.taken) == 2)
@@ -80,7 +79,7 @@ async def test_silenced_burn_is_pushed_without_a_new_alert(rig, release):
     assert heard(receiver, "kind", "reason", "frp_mw") == [("new", "silence_ended", power)]
 
 
-async def test_priority_and_report_choose_fires_and_leave_other_subscribers_as_they_were(rig):
+async def test_priority_and_report_choose_fires_and_only_those_who_ask_get_reports(rig):
     wishes = {
         "plain": {},
         "high": {"min_priority": "high"},
@@ -98,7 +97,7 @@ async def test_priority_and_report_choose_fires_and_leave_other_subscribers_as_t
         make_alert("f-2"),
     )
     assert {name: receiver.taken_ids for name, receiver in receivers.items()} == {
-        "plain": ids([new, grew, unknown]),
+        "plain": ids([new, escalated, grew, unknown]),
         "high": ids([escalated, matched, grew, unknown]),
         "unreported": ids([new, escalated, matched, unknown]),
         "reasons": ids([new, escalated, unknown]),
