@@ -31,7 +31,7 @@ def test_sigterm_finishes_the_scans_in_hand_and_pushes_their_alerts(samples, tmp
     with service:
         assert service.stop() == 0
     replayed = map(json.loads, emberwatch("replay", *files).stdout.splitlines())
-    expected = [alert["id"] for alert in replayed if alert["properties"]["reason"] != "escalated"]
+    expected = [alert["id"] for alert in replayed]
     assert [json.loads(line)["id"] for line in (tmp_path / "desk.jsonl").read_text().splitlines()] == expected
     assert expected
 

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 from alerts.actions.action import Casebook
 from alerts.actions.response import ResponseState
@@ -21,6 +21,8 @@ from alerts.tracking.views.features import fire_facts, latest_heat
 from alerts.tracking.views.stored import find_fire
 from processors.arrays import FloatArray
 from processors.times import HOUR_S, parse_time
+
+T = TypeVar("T")
 
 _LATEST_ARRIVAL_S = 6 * HOUR_S  # by which one feed usually trails another
 _OWED_WHY: Mapping[str, str] = {
@@ -42,24 +44,14 @@ class FireCase:
 
     @cached_property
     def fire(self) -> Fire | None:
-        """A record that cannot be read counts as missing, so its alerts still go out."""
-        fire_id = self.last_logged.fire_id
-        try:
-            if fire_id in self._cases.by_fire:
-                return find_fire(self._store, fire_id)
-            return Fire.from_record(record) if (record := self._store.record(FIRE_PREFIX + fire_id)) else None
-        except StoreError:
-            raise
-        except Exception:
-            log.exception("the record of fire %s cannot be read", fire_id)
-            return None
+        return self._read(self._find, None)
 
     @cached_property
     def response(self) -> ResponseState:
         if not self._cases.by_fire:
             return ResponseState()
         ids = (self.fire.id, *self.fire.merged_ids) if self.fire else (self.last_logged.fire_id,)
-        return ResponseState.of(self._cases.on(*ids), self.fire)
+        return self._read(lambda: ResponseState.of(self._cases.on(*ids), self.fire), ResponseState())
 
     @cached_property
     def heat(self) -> FloatArray | None:
@@ -72,6 +64,25 @@ class FireCase:
 
         Several looks can come between two readings, and the fire must not slip through between them.
         """
+        return self._read(self._best_offers, [])
+
+    def _read(self, read: Callable[[], T], otherwise: T) -> T:
+        """A fire that cannot be read must stop no other, and its own logged alerts must still go out."""
+        try:
+            return read()
+        except StoreError:
+            raise
+        except Exception:
+            log.exception("the record of fire %s cannot be read", self.last_logged.fire_id)
+            return otherwise
+
+    def _find(self) -> Fire | None:
+        fire_id = self.last_logged.fire_id
+        if fire_id in self._cases.by_fire:  # its actions count for the fire that it may have merged into
+            return find_fire(self._store, fire_id)
+        return Fire.from_record(record) if (record := self._store.record(FIRE_PREFIX + fire_id)) else None
+
+    def _best_offers(self) -> list[Alert]:
         fire, last = self.fire, self.last_logged
         # A record that is ahead of the log has an alert on its way.
         if not fire or (fire.id, fire.told.sequence, fire.status) != (

@@ -21,6 +21,7 @@ from alerts.delivery.routing.silences import Silence
 from alerts.formats.message import absorbed_fires
 from alerts.regions.index import Regions
 from alerts.storage.store import AlertFilter, Logged, Store
+from alerts.tracking.fire.record import FIRE_PREFIX
 from alerts.tracking.telling.due import Heard, News, Reader, due
 from processors.detections import Source
 
@@ -41,6 +42,7 @@ class Router:
         self._max_age_s = max_age_s or math.inf
         self._cases = Casebook()
         self._silences: Sequence[Silence] = ()
+        self._known_lanes: set[str] = set()
         self._dismissed: set[str] = set()
         self._next_end = math.inf  # of a silence
         self._deadlines: dict[str, float] = {}  # by fire: when its first wait for an acknowledgement ends
@@ -57,9 +59,11 @@ class Router:
         ends = (silence.ends_at.timestamp() for silence in silences)
         self._next_end = min((end for end in ends if end > now), default=math.inf)
         actions = (action for each in cases.by_fire.values() for action in each)
-        self._dismissed = {each.fire_id for each in actions if each.verb in DISMISSALS and not each.undone_by}
-        histories = (lane.courier.outbox.histories for lane in self._lanes.values())
-        self.open_fires = self._dismissed.union(*(each.open_fires() for each in histories))
+        dismissed = {each.fire_id for each in actions if each.verb in DISMISSALS and not each.undone_by}
+        self._dismissed = {fire_id for fire_id in dismissed if self._store.record(FIRE_PREFIX + fire_id)}
+        joined = (self._lanes[key].courier.outbox.histories for key in self._lanes.keys() - self._known_lanes)
+        self.open_fires.update(self._dismissed, *(each.open_fires() for each in joined))
+        self._known_lanes = set(self._lanes)
         self.note_looks(sorted(self.open_fires))
 
     def note_looks(self, fire_ids: Iterable[str]) -> bool:

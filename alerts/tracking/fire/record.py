@@ -199,6 +199,8 @@ class Fire:
     def _join_episodes(self, other: Fire) -> None:
         """The episode of the fire that is stronger now goes on, so that merging starts none."""
         episode, until = self.episode, max(self.last_seen, other.last_seen)
+        if other.status is Status.ACTIVE:
+            self.status, episode.cold_after = Status.ACTIVE, min(episode.cold_after, other.last_seen - 1)
         if other.announced:
             dangerous = (fire for fire in (self, other) if fire.dangerous)
             ids = {fire_id for fire in dangerous for fire_id in fire.episode.high_ids or [fire.id]}

@@ -29,6 +29,7 @@ _LASTING_SHARE = 0.6  # of the bar, for heat that has lasted and that unlike sen
 _MEDIUM_SHARE = 0.4
 _ONE_SCAN_MW = 500.0  # only glint is as bright, and our own detector rejects glint
 _SCANS = 3  # a tended burn flares and dies down within minutes, and so does a glint
+_SCATTER = 2.0  # between two looks at the same heat
 _WIDE_KM2 = 1.0
 
 
@@ -55,10 +56,10 @@ class Judgement(NamedTuple):
 
 
 def judge(now: Situation) -> Judgement:
-    """More looks of the same episode never lower the priority, so their order makes no difference."""
+    """From all the looks of the episode, so the order in which they came makes no difference."""
     priority, rule = _rank(now)
     # A day without flames ends the danger. So does half its power, for a fire that never had strong ones.
-    has_died_down = now.day_peak.mw < min(FLAMES_MW, now.peak.mw / 2)
+    has_died_down = now.day_peak.mw < min(FLAMES_MW, now.peak.mw / _SCATTER)
     return Judgement(priority, rule, priority is Priority.HIGH and not has_died_down)
 
 
@@ -89,7 +90,7 @@ def _rank(now: Situation) -> tuple[Priority, Rule]:
         return Priority.MEDIUM, Rule.VOLCANO
     if fire.in_burn:
         return Priority.LOW, Rule.IN_BURN
-    if all(look.steady for look in now.looks):
+    if any(look.steady and now.peak.mw <= _SCATTER * look.mw for look in now.looks):
         return Priority.LOW, Rule.STEADY
     burn_days = fire.origin.days_with_burns
     bar_mw = FLAMES_MW * _BAR_FACTORS.get(now.setting, 1) * min(max(burn_days, 1), _MOST_BURN_DAYS)

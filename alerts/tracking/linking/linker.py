@@ -1,18 +1,18 @@
 """Adds an overpass's sightings to their fires. A late look starts, grows and merges fires like any."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import shapely
 
 from alerts.regions.index import Regions
 from alerts.tracking.fire.ground import BURNING_S, SIZE, XYZ
-from alerts.tracking.fire.history import same_look_s
+from alerts.tracking.fire.history import Look, same_look_s
 from alerts.tracking.fire.index import FireIndex
 from alerts.tracking.fire.neighbourhood import DOUBTS, STARTS, Neighbourhoods
 from alerts.tracking.fire.origin import Origin
-from alerts.tracking.fire.record import Fire, Status
+from alerts.tracking.fire.record import AlertPoint, Fire, Status
 from alerts.tracking.fire.retired import RetiredFires
 from alerts.tracking.judging.classification import Basis
 from alerts.tracking.judging.priority import is_near_town
@@ -36,6 +36,10 @@ class SeenFire:
     seen: Sighting
     is_new_look: bool
     earlier_peak_mw: float
+    detached: list[tuple[Look, AlertPoint]] = field(default_factory=list)  # patches apart from the rest
+    rekindled: list[tuple[Look, AlertPoint]] = field(
+        default_factory=list
+    )  # those on ground that was long cold
 
 
 @dataclass(slots=True)
@@ -56,8 +60,11 @@ class Linker:
         for seen in sightings:
             fire = self._fire_of(seen)
             earlier_peak_mw = max(fire.history.peak_mw.values(), default=0.0)
+            patch = seen.look, seen.spot
             is_new_look = self._record(fire, seen)
-            found.setdefault(fire.id, SeenFire(fire, seen, is_new_look, earlier_peak_mw))
+            linked = found.setdefault(fire.id, SeenFire(fire, seen, is_new_look, earlier_peak_mw))
+            linked.detached += seen.detached
+            linked.rekindled += [patch] * (seen.rekindled and bool(seen.touches))
             self.fires.save(fire)
         return [each for each in found.values() if each.fire.id in self.fires]
 

@@ -52,10 +52,10 @@ class SpotFires:
 
     def note_patches(self, linked: SeenFire) -> None:
         """Heat that is linked to the fire, and yet apart from the rest of it."""
-        fire, seen = linked.fire, linked.seen
-        if seen.rekindled and linked.is_new_look and _burns_elsewhere(fire):
-            self._add(fire, seen.look, seen.spot, "heat again at a part of the fire that had long been cold")
-        for look, point in seen.detached:
+        fire = linked.fire
+        for look, point in linked.rekindled if _burns_elsewhere(fire) else ():
+            self._add(fire, look, point, "heat again at a part of the fire that had long been cold")
+        for look, point in linked.detached:
             self._add(fire, look, point, "heat on new ground, apart from the rest of the fire")
 
     def _add(self, parent: Fire, look: Look, point: AlertPoint, why: str) -> None:

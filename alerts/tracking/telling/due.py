@@ -65,7 +65,8 @@ class Due(NamedTuple):
 def due(news: News, heard: Heard, reader: Reader) -> Due:
     """People are woken once in each episode, as soon as it is dangerous and a message can reach them."""
     outgrown = reader.outgrown not in (None, heard.outgrown)
-    wake = news.wake or (news.dangerous and (outgrown or heard.woke_at < news.episode_started_at))
+    is_unwoken = heard.woke_at < news.episode_started_at or (outgrown and news.kind is not Kind.MERGED)
+    wake = news.wake or (news.dangerous and is_unwoken)
     if reader.escalate_after is not None:
         heard, wake = _on_call(news, heard, reader, reader.escalate_after)
         if wake:
@@ -85,9 +86,12 @@ def due(news: News, heard: Heard, reader: Reader) -> Due:
 
 def _reasons(news: News, heard: Heard, *, wake: bool, outgrown: bool) -> list[str]:
     """Without news, the reader may still be owed a message."""
-    owed = PushReason.OUTGROWN if outgrown else heard.missed or (Reason.ESCALATED if wake else None)
+    owed = PushReason.OUTGROWN if outgrown else heard.missed
     reasons = list(news.reasons or ([owed] if owed else []))
-    if wake and news.reasons and news.kind is not Kind.NEW and heard.knows and not outgrown:
+    is_explained = (
+        outgrown or news.kind is Kind.NEW or reasons in ([PushReason.QUALIFIED], [PushReason.SILENCE_ENDED])
+    )
+    if wake and heard.knows and not is_explained:
         # What wakes people is the rise, and never the merger or the routine update that comes with it.
         causes = [Reason.FLARED_UP] * (Reason.FLARED_UP in reasons) + [Reason.ESCALATED]
         return list(dict.fromkeys([*causes, *reasons]))

@@ -40,33 +40,27 @@ class AlertWriter:
         """
         fire, told = now.fire, now.fire.told
         reasons, waiting = changes(now, told, policy)
-        given: dict[str, str] = dict.fromkeys(
-            reasons[:1] if not told.sequence else [Reason.RECLASSIFIED], why
-        )
+        given: dict[str, str] = dict.fromkeys([Reason.RECLASSIFIED] if told.sequence else reasons, why)
         if Reason.RECLASSIFIED in reasons and fire.source is Source.WILDFIRE:
             told.paged, told.woke_at = False, 0.0  # it is news on the fire topics
         elif told.sequence and not (told.paged or self.stale):
             reasons.insert(0, Reason.STILL_BURNING)
-        is_new = not told.sequence or not (told.paged or (self.stale and told.source == fire.source))
-        kind = Kind.NEW if is_new else Kind.MERGED if Reason.MERGED in reasons else Kind.UPDATE
-        news = News(
-            kind, reasons, fire.dangerous, fire.episode.number, fire.episode.started_at, fire.last_seen
+        answer = due(
+            self._news(fire, reasons), Heard(told.paged, told.missed, told.woke_at), self._log(fire, reasons)
         )
-        barrier = Barrier(reasons[0] if reasons and told.paged else None) if self.stale else None
-        answer = due(news, Heard(told.paged, told.missed, told.woke_at), Reader(barrier))
-        # A stale alert is logged all the same, but what is owed waits for fresh data.
-        if not answer.kind or (self.stale and not reasons):
-            if waiting:
-                ago = f"the last alert was {(fire.last_seen - told.at) / 60:.0f} minutes before"
-                why = f"{alert_why(now, told, waiting, {})}, but {ago}"
-                self.suppress(fire, fire.last_seen, SuppressReason.RATE_LIMITED, why)
-            return bool(waiting)
-        if told.missed and not reasons:
-            given = {told.missed: "an earlier update was too old to page anybody"}
-        why = alert_why(now, told, answer.reasons, given)
-        told.paged, told.missed, told.woke_at = answer.heard[:3]
-        self._write_news(now, answer.kind, answer.reasons, why, reported_at, wake=answer.wake)
-        return True
+        # A stale alert is logged all the same, but what was missed before waits for fresh data.
+        if answer.kind and (reasons or not self.stale):
+            if told.missed and not reasons:
+                given = {told.missed: "an earlier update was too old to page anybody"}
+            why = alert_why(now, told, answer.reasons, given)
+            told.paged, told.missed, told.woke_at = answer.heard[:3]
+            self._write_news(now, answer.kind, answer.reasons, why, reported_at, wake=answer.wake)
+            return True
+        if waiting:
+            ago = f"the last alert was {(fire.last_seen - told.at) / 60:.0f} minutes before"
+            why = f"{alert_why(now, told, waiting, {})}, but {ago}"
+            self.suppress(fire, fire.last_seen, SuppressReason.RATE_LIMITED, why)
+        return bool(waiting)
 
     def close(self, fire: Fire, reason: Reason, why: str, look: Look, **details: Any) -> None:
         """Tell those who have heard of the fire that no more is to come."""
@@ -118,6 +112,25 @@ class AlertWriter:
             details={**said, **fire_facts(fire), **details},
         )
         self.outcome.alerts.append(alert)
+
+    def _news(self, fire: Fire, reasons: Sequence[Reason]) -> News:
+        is_wildfire_again = Reason.RECLASSIFIED in reasons and fire.source is Source.WILDFIRE
+        is_new = not fire.announced or is_wildfire_again or Reason.STILL_BURNING in reasons
+        kind = Kind.NEW if is_new else Kind.MERGED if Reason.MERGED in reasons else Kind.UPDATE
+        episode = fire.episode
+        return News(
+            kind,
+            reasons,
+            fire.dangerous and not self.stale,
+            episode.number,
+            episode.started_at,
+            fire.last_seen,
+        )
+
+    def _log(self, fire: Fire, reasons: Sequence[Reason]) -> Reader:
+        """The log takes everything. But old data pages nobody, so its news is given again with fresh data."""
+        again = (each for each in reasons if fire.told.paged and each is not Reason.MERGED)
+        return Reader(Barrier(next(again, None)) if self.stale else None)
 
     def _write_news(
         self, now: Situation, kind: Kind, reasons: Sequence[str], why: str, reported_at: float, *, wake: bool

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.alerts.tracking.one_fire import mangled, overpasses
-from tests.alerts.tracking.rig import DAY, FOREST, Watch, block, look, position
+from tests.alerts.tracking.rig import DAY, FOREST, Watch, block, look, position, sky
 
 LARGE = block(20, 20, -7.125)
 
@@ -104,3 +104,19 @@ def test_a_backlog_of_old_passes_erases_no_current_scan():
     watch.see(look(1, 0), look(2.7, 0), at=12.6)
     assert (watch.fire["looks"], watch.fire["frp_mw"], watch.fire["priority"]) == (5, 800, "high")
     assert watch.fire["last_seen"] == "2022-07-01T13:20:00Z"
+
+
+def test_a_late_look_that_joins_a_burning_fire_to_an_ended_one_loses_neither():
+    watch = Watch()
+    watch.see(scan(0, 0, coverage=sky(0)), *(scan(hours, 8, coverage=sky(0)) for hours in range(1, 30)))
+    assert [fire["status"] for fire in watch.fires].count("inactive") == 1
+    assert watch.see(look(10, *block(22, 1), frp_mw=0.5)) == ["merged/merged"]
+    assert watch.fire["status"] == "active"
+
+
+def test_a_rise_in_old_data_wakes_people_as_a_rise_whatever_else_they_missed():
+    watch = Watch()
+    watch.see(look(0, 0, origin=FOREST))
+    watch.see(look(2, 0, origin=FOREST, satellite="Aqua"), look(4, 0, origin=FOREST, frp_mw=80.0), stale=True)
+    assert watch.see(look(12, 0, origin=FOREST, frp_mw=80.0)) == ["update/escalated"]
+    assert watch.wake_ups == watch.alerts[-1:]

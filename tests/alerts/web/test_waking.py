@@ -200,3 +200,13 @@ async def test_a_spot_fire_outside_a_silence_is_pushed_although_its_alert_points
     [alert] = await desk.see(look(2, *unit, (3, 0), frp_mw=2.0))
     assert alert.reasons == ["intensified", "spot_fire"]
     assert heard(desk, "agency", "id", "reason", "frp_mw") == [(alert.id, "spot_fire", 2)]
+
+
+async def test_a_fire_whose_record_is_damaged_still_pages_and_stops_no_other(desk):
+    await desk.rig.start(desk.subscription(min_frp_mw=50), desk.subscription("chief", escalate_after="1h"))
+    [damaged] = await desk.see(forest(0, 0, frp_mw=400.0))
+    desk.store.commit({FIRE_PREFIX + damaged.fire_id: b'{"v": 3}'})
+    await with_chief(desk, 0.05)
+    [other] = await desk.see(forest(1, 60, frp_mw=400.0))
+    await eventually(lambda: len(desk.paged("chief")) == 2)
+    assert {each["fire_id"] for each in desk.paged("chief")} == {damaged.fire_id, other.fire_id}
