@@ -1,5 +1,6 @@
 """The former `alerts.tracking.policy`, which decided look by look."""
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from alerts.tracking.fire.history import Look
 from alerts.tracking.fire.record import Fire, Status
 from alerts.tracking.judging.confirmation import confirm
 from alerts.tracking.judging.situation import describe
+from alerts.tracking.linking.sighting import in_low_sun
 from alerts.tracking.settings import PolicySettings
 from alerts.tracking.telling.changes import changes
 from alerts.tracking.telling.reasons import Reason as Reason
@@ -35,8 +37,19 @@ DUPLICATE = Held(Hold.DUPLICATE, "this look had been counted already")
 LATE = Held(Hold.LATE, "it arrived after a later look, so it only adds to the record")
 
 
-def announcement(fire: Fire, look: Look, policy: PolicySettings, *, suspect: bool) -> Send | Held:
-    believed, why = confirm(fire, replace(look, suspect=suspect), policy)
+def announcement(
+    fire: Fire,
+    look: Look,
+    policy: PolicySettings,
+    *,
+    suspect: bool,
+    unscreened: bool = False,
+    view_zenith_deg: float = math.nan,
+) -> Send | Held:
+    low_sun = unscreened and in_low_sun(look.time, fire.spot, view_zenith_deg)
+    believed, why = confirm(
+        fire, replace(look, suspect=suspect, unscreened=unscreened, low_sun=low_sun), policy
+    )
     reason = Reason.CONFIRMED if fire.history.count > 1 else Reason.FIRST_DETECTION
     return Send(Kind.NEW, reason, why) if believed else Held(Hold.UNCONFIRMED, why)
 

@@ -33,13 +33,14 @@ def town_at_risk(fire: Fire) -> NearTown | None:
 def leading_edge(fire: Fire) -> LeadingEdge | None:
     """Of the ground that was hot in the last three hours, that which lies farthest from the earlier ground.
 
-    Where the fire has taken no new ground, it is that which lies farthest from the start.
+    Where the fire has taken no new ground, it is that which lies farthest from the start. A fire that
+    still keeps to the ground of its first look has none.
     """
     marks = fire.ground.marks.astype(np.float64)
     since = fire.last_seen - fire.ground.origin - ADVANCE_OVER_S
     is_first = marks[:, FIRST] == marks[:, FIRST].min()
     start, earlier = marks[is_first, XYZ].mean(0), marks[is_first | (marks[:, FIRST] <= since), XYZ]
-    hot = marks[marks[:, LAST] > since]
+    hot = marks[(marks[:, LAST] > since) & ~is_first]
     # A coarse pixel that finer ones explain is blur.
     if not len(hot := hot[hot[:, AREA] > 0] if hot[:, AREA].any() else hot):
         return None

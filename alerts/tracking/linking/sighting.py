@@ -123,8 +123,7 @@ def sightings(
             suspect=total[_SUSPECT] == count,
             steady=total[_STEADY] == count,
             unscreened=total[_UNSCREENED] > 0,
-            low_sun=total[_UNSCREENED] > 0
-            and _in_low_sun(time, point, columns["view_zenith_deg"].item(lead)),
+            low_sun=total[_UNSCREENED] > 0 and in_low_sun(time, point, columns["view_zenith_deg"].item(lead)),
             lower_bound=total[_SATURATED] + total[_LOWER_BOUND] > 0,
             phase=_cell(columns, "phase", lead),
         )
@@ -261,7 +260,7 @@ def _cell(columns: dict[str, Column], name: str, row: int) -> Any:
     return (columns[name].item(row) or None) if name in columns else None
 
 
-def _in_low_sun(time: float, point: AlertPoint, view_zenith_deg: float) -> bool:
+def in_low_sun(time: float, point: AlertPoint, view_zenith_deg: float) -> bool:
     """Whether a slanted view meets the light that cloud scatters forwards at dawn and dusk."""
     slanted = view_zenith_deg > _SLANTED_DEG
     return (

@@ -37,7 +37,7 @@ class SpotFires:
         """For a confirmed fire that has had no alert. If it is a spot fire, says why."""
         fire, look = linked.fire, linked.seen.look
         was_spot, found = fire.parent_id is not None, self._parent(fire, look.time)
-        if not found or _needs_own_crews(fire, look, *found):
+        if not found or needs_own_crews(fire, look, *found):
             fire.parent_id = None
             return None
         parent, km = found
@@ -53,7 +53,7 @@ class SpotFires:
     def note_patches(self, linked: SeenFire) -> None:
         """Heat that is linked to the fire, and yet apart from the rest of it."""
         fire = linked.fire
-        for look, point in linked.rekindled if _burns_elsewhere(fire) else ():
+        for look, point in linked.rekindled if burns_elsewhere(fire) else ():
             self._add(fire, look, point, "heat again at a part of the fire that had long been cold")
         for look, point in linked.detached:
             self._add(fire, look, point, "heat on new ground, apart from the rest of the fire")
@@ -79,7 +79,7 @@ class SpotFires:
             for other in self._fires.around(ground.middle, within_km, time, SMALL_KM2)
             if other is not fire
             and _throws_embers(other)
-            and (km := _ember_km(other, fire, time, settings)) is not None
+            and (km := ember_km(other, fire, time, settings)) is not None
         ]
         return min(found, key=lambda pair: pair[1], default=None)
 
@@ -88,7 +88,7 @@ def _throws_embers(fire: Fire) -> bool:
     return fire.stands_alone and fire.status is Status.ACTIVE and fire.source is Source.WILDFIRE
 
 
-def _ember_km(parent: Fire, fire: Fire, time: float, settings: TrackingSettings) -> float | None:
+def ember_km(parent: Fire, fire: Fire, time: float, settings: TrackingSettings) -> float | None:
     """How far apart the two are, if the parent has enough ground alight to have thrown embers that far."""
     ground = fire.ground
     between_km = math.dist(ground.middle, parent.ground.middle) - ground.radius_km - parent.ground.radius_km
@@ -110,7 +110,7 @@ def _reach_km(alight_km2: float, fire: Fire, settings: TrackingSettings) -> floa
     return min(fire.spot.error_km + thrown_km, settings.max_spotting_km)
 
 
-def _needs_own_crews(spot_fire: Fire, look: Look, parent: Fire, parent_km: float) -> bool:
+def needs_own_crews(spot_fire: Fire, look: Look, parent: Fire, parent_km: float) -> bool:
     """Then it is a fire of its own. One that is close to a dangerous fire is about to be overrun anyway."""
     if spot_fire.priority is Priority.HIGH and not parent.dangerous:
         return True
@@ -121,7 +121,7 @@ def _needs_own_crews(spot_fire: Fire, look: Look, parent: Fire, parent_km: float
     return look.mw >= LARGE_MW or (is_far and has_taken_hold)
 
 
-def _burns_elsewhere(fire: Fire) -> bool:
+def burns_elsewhere(fire: Fire) -> bool:
     """Whether a large fire was still burning when its latest look came."""
     times = [look.time for look in fire.history.looks[-2:]]
     return fire.ground.sure_km2 > SMALL_KM2 and 0 < times[-1] - times[0] <= BURNING_S
