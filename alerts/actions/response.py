@@ -87,7 +87,7 @@ def _cover(answers: Sequence[Action], fire: Fire) -> bool:
     } and any(
         extent.is_about(fire)
         and not _beyond(each, fire)
-        and (fire.told.priority != Priority.HIGH or each.priority == Priority.HIGH)
+        and (not fire.dangerous or each.priority == Priority.HIGH)
         for each, extent in seen
     )
 

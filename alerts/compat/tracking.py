@@ -10,6 +10,8 @@ from alerts.tracking.fire.index import FireIndex
 from alerts.tracking.fire.neighbourhood import Neighbourhoods
 from alerts.tracking.fire.record import Fire, Status
 from alerts.tracking.fire.retired import RetiredFires
+from alerts.tracking.fire.scanners import Scanners
+from alerts.tracking.fire.season import BurningSeasons
 from alerts.tracking.judging.incidents import IncidentMatcher
 from alerts.tracking.judging.sites import Sites
 from alerts.tracking.linking.linker import Linker
@@ -53,9 +55,16 @@ class Follower:
         linker = Linker(
             self.fires, self.past, around, self.regions, self.pixels, self.scanned, writer.issued_at
         )
-        FireUpdater(self.settings, self.fires, self.sites, around, IncidentMatcher(), writer).update(
-            linker.link([seen])
-        )
+        FireUpdater(
+            self.settings,
+            self.fires,
+            self.sites,
+            around,
+            IncidentMatcher(),
+            writer,
+            BurningSeasons({}),
+            Scanners({}),
+        ).update(linker.link([seen]))
 
 
 def search_km(pixels: Pixels, link_km: float) -> float:

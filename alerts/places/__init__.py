@@ -33,6 +33,7 @@ _COMPASS = (
     "NNW",
 )
 _TOWNS_TRIED = 12
+NEAR_KM = 50.0  # a name that says "near" a town farther off sends people the wrong way
 
 
 class NearTown(NamedTuple):
@@ -98,10 +99,10 @@ def nearest_town(patches: FloatArray) -> NearTown | None:
 
 
 def town_for_name(patches: FloatArray) -> str | None:
-    """Like "Windsor, California": the nearest town on the heat's own side of every border."""
+    """Like "Windsor, California": the nearest town on the heat's own side of every border, if near."""
     listed, abroad = towns(), np.zeros(0, np.int64)
     while len(abroad) < _TOWNS_TRIED:
-        index, _, patch = listed.nearest(patches, abroad)
+        index, _, patch = listed.nearest(patches, abroad, NEAR_KM)
         if index < 0:
             break
         heat = to_lonlat(patches[patch, :3].tolist())

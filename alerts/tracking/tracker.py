@@ -19,6 +19,8 @@ from alerts.tracking.fire.neighbourhood import Neighbourhoods
 from alerts.tracking.fire.record import FIRE_PREFIX, Fire, Status
 from alerts.tracking.fire.repeats import Repeats
 from alerts.tracking.fire.retired import RetiredFires
+from alerts.tracking.fire.scanners import Scanners
+from alerts.tracking.fire.season import BurningSeasons
 from alerts.tracking.judging.endings import Endings
 from alerts.tracking.judging.incidents import IncidentMatcher
 from alerts.tracking.judging.sites import CORRECTION_PREFIX, Sites, configured_sites, corrected_sites
@@ -62,6 +64,8 @@ class Tracker:
         self._passes = RecentPasses(records)
         self._clock = Clock(records)
         self._neighbourhoods = Neighbourhoods(records)
+        self._seasons = BurningSeasons(records)
+        self._scanners = Scanners(records)
         self._endings = Endings(settings, self._fires, self._past)
         self._matcher = IncidentMatcher()
         self._configured_sites = configured_sites(settings.static)
@@ -108,6 +112,7 @@ class Tracker:
             writer.outcome.held_back[SuppressReason.DUPLICATE.value] += 1
             return writer.outcome
         self._advance(overpass, writer)
+        self._scanners.note(overpass)
         if len(table := self._admitted(overpass, writer.outcome)):
             self._track(overpass, table, writer)
         if overpass.coverage is not None:
@@ -115,7 +120,16 @@ class Tracker:
         return writer.outcome
 
     def take_changes(self) -> Changes:
-        parts = (self._fires, self._past, self._repeats, self._passes, self._neighbourhoods, self._clock)
+        parts = (
+            self._fires,
+            self._past,
+            self._repeats,
+            self._passes,
+            self._neighbourhoods,
+            self._seasons,
+            self._scanners,
+            self._clock,
+        )
         return {key: value for part in parts for key, value in part.take_changes().items()}
 
     def _admitted(self, overpass: Overpass, outcome: Outcome) -> Detections:
@@ -146,7 +160,14 @@ class Tracker:
 
     def _updater(self, writer: AlertWriter) -> FireUpdater:
         return FireUpdater(
-            self._settings, self._fires, self._sites, self._neighbourhoods, self._matcher, writer
+            self._settings,
+            self._fires,
+            self._sites,
+            self._neighbourhoods,
+            self._matcher,
+            writer,
+            self._seasons,
+            self._scanners,
         )
 
     def _advance(self, overpass: Overpass, writer: AlertWriter) -> None:

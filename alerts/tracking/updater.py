@@ -7,6 +7,8 @@ from alerts.tracking.fire.episodes import FLAMES_MW
 from alerts.tracking.fire.index import FireIndex
 from alerts.tracking.fire.neighbourhood import BURNS, Neighbourhoods
 from alerts.tracking.fire.record import Fire, Status
+from alerts.tracking.fire.scanners import Scanners
+from alerts.tracking.fire.season import BurningSeasons
 from alerts.tracking.judging import classification
 from alerts.tracking.judging.confirmation import confirm
 from alerts.tracking.judging.incidents import IncidentMatcher
@@ -16,6 +18,7 @@ from alerts.tracking.judging.sites import Sites
 from alerts.tracking.judging.situation import Situation, describe
 from alerts.tracking.linking.claims import renew_claim
 from alerts.tracking.linking.linker import SeenFire
+from alerts.tracking.linking.runs import running_neighbour
 from alerts.tracking.linking.sighting import Sighting
 from alerts.tracking.linking.spot_fires import SpotFires
 from alerts.tracking.settings import TrackingSettings
@@ -35,11 +38,21 @@ class FireUpdater:
     neighbourhoods: Neighbourhoods
     matcher: IncidentMatcher
     writer: AlertWriter
+    seasons: BurningSeasons
+    scanners: Scanners
 
     def update(self, seen_fires: Sequence[SeenFire]) -> None:
         """All are judged before any is told, so that a fire has one alert, with its spot fires in it."""
         spots = SpotFires(self.settings, self.fires)
-        judged = [(linked, self._judge(linked, spots)) for linked in seen_fires]
+        doubts = {
+            each.fire: self._confirm(each) for each in seen_fires if each.fire.status is Status.UNCONFIRMED
+        }
+        # Only now, since one pass can show a whole afternoon's burning.
+        for fire in (each for each in doubts if each.status is Status.ACTIVE):
+            fire.fires_a_day = self.seasons.fires_a_day(
+                fire.spot.longitude, fire.spot.latitude, fire.first_seen
+            )
+        judged = [(each, self._judge(each, spots, doubts.get(each.fire, ""))) for each in seen_fires]
         for linked, found in judged:
             fire = linked.fire
             if found and not self._tell(*found):
@@ -52,24 +65,30 @@ class FireUpdater:
 
     def apply_reports(self, fire: Fire) -> None:
         """For a fire that no look has changed, when the agencies' lists have."""
-        before = fire.incident, fire.priority, fire.incidents_checked, fire.in_burn
-        now = self._assess(fire)
+        before = fire.incident, fire.in_burn, fire.incidents_checked
+        if fire.source is Source.WILDFIRE:
+            self.matcher.match(fire)
         fire.incidents_checked = self.matcher.incidents.covers(fire.spot.longitude, fire.spot.latitude)
-        if (fire.incident, fire.priority) != before[:2]:
+        if (fire.incident, fire.in_burn) != before[:2]:
             incident = self.matcher.incidents.get(fire.incident["id"]) if fire.incident else None
-            self._tell(now, "", incident.reported_at if incident else 0.0)
-        if (fire.incident, fire.priority, fire.incidents_checked, fire.in_burn) != before:
+            self._tell(self._assess(fire), "", incident.reported_at if incident else 0.0)
+        if (fire.incident, fire.in_burn, fire.incidents_checked) != before:
             self.fires.save(fire)
 
-    def _judge(self, linked: SeenFire, spots: SpotFires) -> tuple[Situation, str] | None:
+    def _confirm(self, linked: SeenFire) -> str:
+        """Says why it is believed, or why not yet."""
+        fire = linked.fire
+        believed, why = confirm(fire, linked.seen.look, self.settings.policy)
+        if believed:
+            fire.status = Status.ACTIVE
+            if fire.source is not Source.WILDFIRE:
+                return classification.first_why(fire)
+            self.seasons.note_start(fire.spot.longitude, fire.spot.latitude, fire.first_seen)
+        return why
+
+    def _judge(self, linked: SeenFire, spots: SpotFires, why: str) -> tuple[Situation, str] | None:
         """The situation of a fire that can have an alert, with the words for a first one or a new source."""
-        fire, seen, why = linked.fire, linked.seen, ""
-        now, is_unconfirmed = None, fire.status is Status.UNCONFIRMED
-        if is_unconfirmed:
-            believed, why = confirm(fire, seen.look, self.settings.policy)
-            if believed:
-                fire.status = Status.ACTIVE
-                why = why if fire.source is Source.WILDFIRE else classification.first_why(fire)
+        fire, seen, now = linked.fire, linked.seen, None
         why = self._classify(fire, seen) or why
         if fire.status is Status.UNCONFIRMED:
             self.writer.suppress(fire, seen.look.time, SuppressReason.UNCONFIRMED, why)
@@ -113,7 +132,16 @@ class FireUpdater:
             self.matcher.match(fire)
         now = describe(fire)
         fire.episode = fire.episode.counted(now.looks[0].time)
+        fire.watched = self.scanners.watch(fire.spot.longitude, fire.spot.latitude, fire.last_seen)
+        was_run, fire.run_of = fire.run_of, None
         fire.priority, _, fire.dangerous = judge(now)
+        is_unwoken = fire.dangerous and fire.told.woke_at < fire.episode.started_at
+        if is_unwoken and (neighbour := running_neighbour(fire, now.peak.mw, self.fires)):
+            fire.run_of, fire.dangerous = neighbour.name, False
+            if not was_run:  # it counts as a spot fire, so that a dismissal of the neighbour does not hide it
+                neighbour.spot_fires += 1
+                neighbour.told.spot_fires += 1
+                self.fires.save(neighbour)
         return now
 
     def _tell(self, now: Situation, why: str, reported_at: float = 0.0) -> bool:

@@ -7,7 +7,7 @@ from alerts.tracking.fire.episodes import Episode, episode_start
 from alerts.tracking.fire.history import Look, look_values
 from alerts.tracking.fire.land import land_cover
 from alerts.tracking.fire.record import Fire, Status
-from alerts.tracking.judging.priority import is_near_town, judge
+from alerts.tracking.judging.priority import SCATTER, is_near_town, judge
 from alerts.tracking.judging.situation import describe
 from processors.times import DAY_S
 
@@ -24,14 +24,17 @@ def upgraded(fields: dict[str, Any]) -> Fire:
     fire.episode = Episode(1, started_at, last_seen, cold_after, [fire.id] * was_high)
     fire.upgraded_at, fire.near_town = last_seen, is_near_town(fire.ground.patches_since(fire.first_seen - 1))
     fire.in_burn = fire.priority is Priority.LOW and (fire.incident or {}).get("type") == "prescribed_burn"
+    if (
+        told.paged and not was_high
+    ):  # today's rules may find it high, but it must also have grown to wake people
+        fire.episode.known_up_to_mw = SCATTER * describe(fire).peak.mw
     if fire.status is not Status.UNCONFIRMED:
         judgement = judge(describe(fire))
         fire.priority, fire.dangerous = judgement.priority, judgement.dangerous
     if fire.announced:
         told.source, told.incident_id = fire.source.value, fire.incident["id"] if fire.incident else None
-        # Without a told priority no change of it is news, and the desk's alarm waits for the next alert.
-        told.priority = None if fire.priority is Priority.HIGH and not was_high else fire.priority
-        if told.paged and fire.priority is Priority.HIGH and told.missed != "escalated":
+        told.priority = fire.priority
+        if told.paged and was_high and told.missed != "escalated":
             told.woke_at = last_seen
     return fire
 

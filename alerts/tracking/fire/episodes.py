@@ -26,6 +26,7 @@ class Episode:
     settled_until: float = 0.0  # a start up to this time is no further episode
     cold_after: float = 0.0  # the fire's last heat before it was last reported inactive
     high_ids: list[str] = field(default_factory=list)  # its parts that were dangerous when they merged
+    known_up_to_mw: float = 0.0  # an earlier release told of it at about this power, so that is no wake-up
 
     @staticmethod
     def starting(number: int, time: float, cold_after: float = 0.0) -> Episode:

@@ -42,6 +42,7 @@ class Look:
     low_sun: bool = False  # such a product's slanted view at dawn or dusk, when cloud looks like fire
     lower_bound: bool = False  # the sensor saturated
     phase: str | None = None
+    impossible: bool = False  # a pixel's stated power was more than it can radiate, and is left out
 
     @property
     def mw(self) -> float:
@@ -109,6 +110,7 @@ class FireHistory:
         look.confidence = max((c for c in (look.confidence, other.confidence) if c is not None), default=None)
         look.suspect, look.steady = look.suspect and other.suspect, look.steady and other.steady
         look.lower_bound |= other.lower_bound
+        look.impossible |= other.impossible
         self._account(at, 1)
 
     def drop_after(self, time: float) -> None:

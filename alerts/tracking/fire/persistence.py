@@ -9,10 +9,10 @@ from processors.times import DAY_S, HOUR_S
 
 def in_small_hours(time: float, longitude: float) -> bool:
     """From 22:00 to 06:00 solar time, when burns that somebody tends are out."""
-    return not 6 <= _solar_hour(time, longitude) < 22
+    return not 6 <= solar_hour(time, longitude) < 22
 
 
-def _solar_hour(time: float, longitude: float) -> float:
+def solar_hour(time: float, longitude: float) -> float:
     return (time / HOUR_S + longitude / 15) % 24
 
 
@@ -41,7 +41,7 @@ class Persistence:
         self.total_mw += total_mw
         self.lasting_mw += lasting_mw
         # By the clock and not the sun, so that night is half of every day at any latitude.
-        if not 8 <= _solar_hour(time, longitude) < 20:
+        if not 8 <= solar_hour(time, longitude) < 20:
             self.lasting_by_night_mw += lasting_mw
             self.overnight = self.overnight or in_small_hours(time, longitude)
         self.recurring_mw += recurring_mw

@@ -77,6 +77,8 @@ class Fire:
     origin: Origin = field(default_factory=Origin)
     regions: list[str] = field(default_factory=list)
     near_town: bool = False  # some look's heat has been at the edge of one
+    watched: bool = True  # at its latest look, scans were coming that see its place well
+    fires_a_day: float = 0.0  # that were starting across its region when it was confirmed
     has_flamed: bool = False  # so it counts among its district's burns
 
     # Linking
@@ -85,6 +87,7 @@ class Fire:
     claims_all_until: float = 0.0  # one stored in version 1 claims what it would have claimed then
     smoulders: bool = True  # later, it still claims embers on its marks
     parent_id: str | None = None  # the fire whose spot fire this is taken for
+    run_of: str | None = None  # the name of the dangerous fire beside it, whose run it probably is
     spot_fires: int = 0  # how many it has had
     spot_fire: SpotFire | None = None  # of those in the last overpass that had any, the one that matters most
     merged_ids: list[str] = field(default_factory=list)

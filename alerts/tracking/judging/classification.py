@@ -6,7 +6,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from alerts.tracking.fire.history import is_geostationary
-from alerts.tracking.fire.land import Setting, setting_of
+from alerts.tracking.fire.land import WOODED, Setting, land_cover, setting_of
 from alerts.tracking.fire.persistence import Persistence
 from alerts.tracking.fire.record import Fire, Status
 from alerts.tracking.judging.sites import Sites
@@ -20,6 +20,7 @@ SMALL_RADIUS_KM = 2.0  # one source, as the scattered centres of kilometre pixel
 _LAVA_DAYS_IF_ACTIVE = 2
 _LAVA_DAYS_IF_DORMANT = 5
 _RECURRING_DAYS = 3
+_SMOULDERS_S = 60 * DAY_S  # in woodland, a wildfire's logs, roots and peat stay hot for this long
 _RETURNS = 2  # a field is burnt once or twice a year, and by day
 _RETURN_DAYS = 4
 WORKS_KM = 5.0  # across an oil field or a mine
@@ -138,7 +139,9 @@ def _lava(fire: Fire) -> Classification | None:
 
 
 def _no_longer_volcanic(fire: Fire, seen: Sighting) -> Classification | None:
-    if fire.basis == Basis.AT_VENT and not seen.at_vent:
+    # Lava lies on its own flow, or on bare ground. A wildfire takes new ground that has fuel.
+    is_spreading = 2 * len(seen.new_marks) > seen.look.pixels and _has_fuel(seen)
+    if fire.basis == Basis.AT_VENT and is_spreading and not seen.at_vent:
         why = f"most of the heat has left the vent of {fire.volcano}, and it is not yet known to be lava"
         return Classification(Source.WILDFIRE, Basis.MOVED_ON, why)
     if fire.basis == Basis.LASTING and 3 * fire.persistence.lasting_mw < fire.persistence.total_mw:
@@ -148,15 +151,21 @@ def _no_longer_volcanic(fire: Fire, seen: Sighting) -> Classification | None:
     return None
 
 
+def _has_fuel(seen: Sighting) -> bool:
+    return setting_of(land_cover(seen.spot.longitude, seen.spot.latitude)) is not Setting.BARREN
+
+
 def _recurring(fire: Fire, settings: StaticSettings) -> Classification | None:
     seen = fire.persistence
+    days, span_s = seen.earlier_days + seen.days, fire.last_seen - (seen.earlier_since or fire.first_seen)
+    if fire.origin.land_cover in WOODED and span_s < _SMOULDERS_S:
+        return None
     if seen.recurring_days >= _RECURRING_DAYS and 2 * seen.recurring_mw >= seen.total_mw:
         why = (
             f"{seen.recurring_mw / seen.total_mw:.0%} of the heat has come from ground first hot over"
             f" {settings.learn_after / DAY_S:g} days before, on {seen.recurring_days} days"
         )
         return Classification(Source.STATIC, Basis.RECURRING, why)
-    days, span_s = seen.earlier_days + seen.days, fire.last_seen - (seen.earlier_since or fire.first_seen)
     if days < 2 or span_s < settings.learn_after or not may_be_flare(fire):
         return None
     # Where little grows, a second fire on the very ground of the first is far less likely than a works.

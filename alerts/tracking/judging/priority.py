@@ -1,4 +1,7 @@
-"""Judging: how much a fire matters. Its episode's highest power is held against its place's bar."""
+"""Judging: how much a fire matters. Its episode's highest power is held against a bar.
+
+docs/tracking.md has these rules as a table, and `python -m benchmarks rules` measures each.
+"""
 
 from enum import StrEnum
 from typing import NamedTuple
@@ -8,29 +11,25 @@ import numpy as np
 from alerts.alert import Priority
 from alerts.places.towns import towns
 from alerts.tracking.fire.episodes import FLAMES_MW
-from alerts.tracking.fire.ground import SURE_KM2
-from alerts.tracking.fire.history import is_geostationary
+from alerts.tracking.fire.history import Look, is_geostationary
 from alerts.tracking.fire.land import Setting
 from alerts.tracking.fire.persistence import in_small_hours
 from alerts.tracking.judging.confirmation import most_scans
 from alerts.tracking.judging.situation import Situation
 from processors.arrays import FloatArray
 from processors.detections import Source
-from processors.sensors import nominal_pixel_km
 from processors.times import HOUR_S
 
 LARGE_MW = 1000.0  # several kilometres of running front
 TOWN_EDGE_KM = 2.0  # from its point, which is its middle
+SCATTER = 2.0  # between two looks at the same heat
 
-_BAR_FACTORS: dict[Setting | None, float] = {Setting.CROPLAND: 2, Setting.INDUSTRIAL: 5, Setting.BARREN: 10}
-_MOST_BURN_DAYS = 10  # few tended burns give 500 MW
-_BUSY_DAYS = 3
-_LASTING_SHARE = 0.6  # of the bar, for heat that has lasted and that unlike sensors agree on
-_MEDIUM_SHARE = 0.4
-_ONE_SCAN_MW = 500.0  # only glint is as bright, and our own detector rejects glint
-_SCANS = 3  # a tended burn flares and dies down within minutes, and so does a glint
-_SCATTER = 2.0  # between two looks at the same heat
-_WIDE_KM2 = 1.0
+_LOW_BAR_SHARE = 0.4  # of the bar. That is 20 MW: more than embers or a burn pile give
+_GROUND_FACTORS: dict[Setting | None, float] = {Setting.INDUSTRIAL: 5, Setting.BARREN: 10}
+_USUAL_FIRES_A_DAY = 10  # by day, across a region: a dry summer's wildfires
+_USUAL_BURN_DAYS = 3  # in a month, in one district
+_CROPLAND_WEIGHT = 2  # stubble is burnt in the same weeks as the neighbours', and a wildfire keeps no season
+_MOST_TENDED_MW = 500.0  # few tended burns give more. Only glint is as bright, and our detector rejects glint
 
 
 class Rule(StrEnum):
@@ -42,8 +41,8 @@ class Rule(StrEnum):
     STEADY = "steady"
     NEAR_TOWN = "near_town"
     POWER = "power"
-    LASTING = "lasting"
-    WIDE_AT_NIGHT = "wide_at_night"
+    AT_NIGHT = "at_night"
+    UNWATCHED = "unwatched"
     EARLIER = "earlier"  # a part of it was high when it merged, or an earlier release found it high
     UNPROVEN = "unproven"
     BELOW_BAR = "below_bar"
@@ -52,15 +51,21 @@ class Rule(StrEnum):
 class Judgement(NamedTuple):
     priority: Priority
     rule: Rule
-    dangerous: bool = False  # it is high, and its episode has not died down
+    dangerous: bool = (
+        False  # it is high, its episode has not died down, and it calls for an answer of its own
+    )
 
 
 def judge(now: Situation) -> Judgement:
     """From all the looks of the episode, so the order in which they came makes no difference."""
     priority, rule = _rank(now)
-    # A day without flames ends the danger. So does half its power, for a fire that never had strong ones.
-    has_died_down = now.day_peak.mw < min(FLAMES_MW, now.peak.mw / _SCATTER)
-    return Judgement(priority, rule, priority is Priority.HIGH and not has_died_down)
+    is_known = now.fire.run_of is not None or now.peak.mw < now.fire.episode.known_up_to_mw
+    return Judgement(priority, rule, priority is Priority.HIGH and not (is_known or has_died_down(now)))
+
+
+def has_died_down(now: Situation) -> bool:
+    """After a day without flames. A fire that never had strong ones must also have lost half its power."""
+    return now.day_peak.mw < min(FLAMES_MW, now.peak.mw / SCATTER)
 
 
 def is_near_town(patches: FloatArray) -> bool:
@@ -68,17 +73,12 @@ def is_near_town(patches: FloatArray) -> bool:
     return towns().nearest(np.ascontiguousarray(patches), within_km=TOWN_EDGE_KM)[0] >= 0
 
 
-def widest_night_km2(now: Situation) -> float:
-    """The most ground that an orbiter saw alight late at night. A scan's pixels show blur, not width."""
-    return max(
-        (
-            look.pixels * min(nominal_pixel_km(look.sensor) ** 2, SURE_KM2)
-            for look in now.looks
-            if look.pixels * SURE_KM2 >= _WIDE_KM2
-            and not is_geostationary(look.sensor)
-            and in_small_hours(look.time, now.fire.spot.longitude)
-        ),
-        default=0.0,
+def burning_factors(now: Situation) -> tuple[float, float]:
+    """How many times more burning than usual there is across its region, and in its district."""
+    weight = _CROPLAND_WEIGHT if now.setting is Setting.CROPLAND else 1
+    return (
+        weight * now.fire.fires_a_day / _USUAL_FIRES_A_DAY,
+        weight * now.fire.origin.days_with_burns / _USUAL_BURN_DAYS,
     )
 
 
@@ -90,52 +90,67 @@ def _rank(now: Situation) -> tuple[Priority, Rule]:
         return Priority.MEDIUM, Rule.VOLCANO
     if fire.in_burn:
         return Priority.LOW, Rule.IN_BURN
-    if any(look.steady and now.peak.mw <= _SCATTER * look.mw for look in now.looks):
+    if _is_steady(now):
         return Priority.LOW, Rule.STEADY
-    burn_days = fire.origin.days_with_burns
-    bar_mw = FLAMES_MW * _BAR_FACTORS.get(now.setting, 1) * min(max(burn_days, 1), _MOST_BURN_DAYS)
-    share = now.peak.mw / bar_mw
-    if (rule := _rule_of_power(now, share)) and _is_proven(now):
+    burning, ground = max(1.0, *burning_factors(now)), _GROUND_FACTORS.get(now.setting, 1)
+    bar_mw = ground * min(burning * FLAMES_MW, _MOST_TENDED_MW)
+    low_bar_mw = ground * min(burning * FLAMES_MW * _LOW_BAR_SHARE, _MOST_TENDED_MW)
+    if (rule := _rule_met(now, bar_mw, low_bar_mw)) and _is_proven(now):
         return Priority.HIGH, rule
-    is_wide = now.setting is not Setting.BARREN and widest_night_km2(now) >= _WIDE_KM2
-    if is_wide and burn_days < _BUSY_DAYS:
-        return Priority.HIGH, Rule.WIDE_AT_NIGHT
     if fire.episode.high_ids:
         return Priority.HIGH, Rule.EARLIER
     # Without a power there is nothing to call it small by.
-    is_medium = is_wide or share >= _MEDIUM_SHARE or now.peak.frp_mw is None
-    return Priority.MEDIUM if is_medium else Priority.LOW, Rule.UNPROVEN if share >= 1 else Rule.BELOW_BAR
+    is_medium = rule or now.peak.mw >= _LOW_BAR_SHARE * bar_mw or now.peak.frp_mw is None
+    return Priority.MEDIUM if is_medium else Priority.LOW, Rule.UNPROVEN if rule else Rule.BELOW_BAR
 
 
-def _rule_of_power(now: Situation, share: float) -> Rule | None:
-    """`share` is of the bar."""
-    if share >= 0.5 and now.fire.near_town:
+def _is_steady(now: Situation) -> bool:
+    return any(look.steady and now.peak.mw <= SCATTER * look.mw for look in now.looks)
+
+
+def _rule_met(now: Situation, bar_mw: float, low_bar_mw: float) -> Rule | None:
+    mw = now.peak.mw
+    if mw >= low_bar_mw and now.fire.near_town:
         return Rule.NEAR_TOWN
-    if share >= 1:
+    if mw >= bar_mw:
         return Rule.POWER
-    has_lasted = share >= _LASTING_SHARE and now.latest.time - now.looks[0].time >= HOUR_S
-    if has_lasted and len(now.satellites) > 2 and len({look.sensor for look in now.looks}) > 1:
-        return Rule.LASTING
+    # A fire that outlasts the day's burns is none of them, so the season cannot raise its bar far.
+    if mw >= min(low_bar_mw, FLAMES_MW) and _burns_at_night(now):
+        return Rule.AT_NIGHT
+    if not now.fire.watched and any(look.mw >= low_bar_mw for look in now.looks if _is_orbiters(look)):
+        return Rule.UNWATCHED
     return None
 
 
+def _burns_at_night(now: Situation) -> bool:
+    """In wild land, where nobody tends a fire then and no works runs."""
+    longitude = now.fire.history.longitude
+    return now.setting is Setting.WILDLAND and any(in_small_hours(look.time, longitude) for look in now.looks)
+
+
+def _is_orbiters(look: Look) -> bool:
+    return not is_geostationary(look.sensor)
+
+
 def _is_proven(now: Situation) -> bool:
-    """One look of an orbiter is enough, since its next is hours away. Scans must show that the heat lasts."""
-    origin, looks = now.fire.origin, now.looks
-    is_barren, agreed = now.setting is Setting.BARREN, len(now.satellites) > 1
+    """One look of an orbiter is enough, since its next is hours away. A scan waits for the next."""
+    looks, is_barren, agreed = now.looks, now.setting is Setting.BARREN, len(now.satellites) > 1
     if is_barren and not agreed:
         return False  # a solar farm's glint, which has a direction, is far likelier there
-    if not all(is_geostationary(look.sensor) and look.sensor == looks[0].sensor for look in looks):
+    if any(map(_is_orbiters, looks)):
         return True
-    often_false, first = is_barren or origin.days_with_doubts[0] > 0, 0
+    often_false, first = is_barren or now.fire.origin.days_with_doubts[0] > 0, 0
     for at, look in enumerate(looks):
-        if look.mw >= _ONE_SCAN_MW * (1 + look.unscreened) and not (often_false and look.unscreened):
-            return True
         while looks[first].time < look.time - HOUR_S:
             first += 1
-        hour = looks[first : at + 1]
-        doubtful = often_false or look.low_sun or origin.days_with_burns >= _BUSY_DAYS
-        # A second satellite counts for one scan, or for three where false heat is common.
-        if len(hour) + agreed * (3 if doubtful else 1) >= (most_scans(hour) if doubtful else _SCANS):
+        hour, doubtful = looks[first : at + 1], often_false or look.low_sun
+        # Where false heat is common, a second satellite counts for three scans.
+        if _is_too_strong_to_wait(look, doubtful=doubtful) or (
+            len(hour) + 3 * agreed >= most_scans(hour) if doubtful else len(hour) > 1
+        ):
             return True
     return False
+
+
+def _is_too_strong_to_wait(look: Look, *, doubtful: bool) -> bool:
+    return look.mw >= _MOST_TENDED_MW if not look.unscreened else look.mw >= LARGE_MW and not doubtful

@@ -2,6 +2,10 @@
 
 import math
 
+import numpy as np
+
+from alerts.places import NEAR_KM
+from alerts.places.towns import towns
 from alerts.tracking.fire.episodes import FLAMES_MW
 from alerts.tracking.fire.ground import BURNING_S, FINER, SURE_KM2
 from alerts.tracking.fire.history import is_geostationary
@@ -57,6 +61,8 @@ def claims(touch: Touch, seen: Sighting) -> bool:
 
 def _embers(fire: Fire, seen: Sighting, mw: float) -> bool:
     """Or a works that is not yet known. By day, heat among scattered old fields is as likely a new burn."""
+    if fire.smoulders and _is_remote(fire):
+        return True
     if not fire.smoulders or (seen.look.frp_mw is None and seen.look.pixels > FEW_PIXELS):
         return False
     peak_mw = max(fire.history.peak_mw.values(), default=0.0)
@@ -70,6 +76,11 @@ def _embers(fire: Fire, seen: Sighting, mw: float) -> bool:
     if fire.ground.sure_km2 >= _SOLID_SHARE * math.pi * fire.ground.radius_km**2:
         return mw <= 2 * EMBERS_MW
     return by_night and mw <= EMBERS_MW
+
+
+def _is_remote(fire: Fire) -> bool:
+    """Far from any town few fires are lit, so heat of any power on a fire's own ground is that fire again."""
+    return towns().nearest(np.array([(*fire.ground.middle, 0.0)]), within_km=NEAR_KM)[0] < 0
 
 
 def _is_habit(fire: Fire) -> bool:

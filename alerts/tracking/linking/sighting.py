@@ -26,8 +26,9 @@ from processors.times import HOUR_S
 LASTING_MW = 30.0  # more than the embers give off that stay in a pixel when the flames have left
 _THIN_FUEL_BURNING_S = 9 * HOUR_S  # grass and scrub burn out within hours: from one pass to the next
 NIGHT_BELOW_DEG = -6.0  # the sun's height at the end of twilight
-_LOW_SUN_DEG = 15.0
 _SLANTED_DEG = 55.0
+_FORWARD_DEG = 130.0  # the sun's zenith angle and the satellite's together: beyond it, both graze the cloud
+_MOST_MW_PER_KM2 = 56_700.0  # a pixel that is all flame, at 1,000 K
 _UNKNOWN_MW = 1.0
 _STATIC = SOURCES.index(Source.STATIC)
 
@@ -51,8 +52,9 @@ _GIVEN_POWER, _GIVEN_CONFIDENCE, _GIVEN_COUNTED = range(len(_FLAGS), len(_FLAGS)
     _KNOWN,
     _REPEATED,
     _REPEATED_MW,
+    _IMPOSSIBLE,
     _SUMS,
-) = range(len(_FLAGS), len(_FLAGS) + 15)
+) = range(len(_FLAGS), len(_FLAGS) + 16)
 
 
 @dataclass(slots=True)
@@ -105,10 +107,10 @@ def sightings(
         if name in columns:
             given[at] = columns[name]
     known = np.array([(fire.ground.grain_km, fire.announced) for fire in fires], np.float64).reshape(-1, 2)
-    spans = time, same_look_s(overpass.sensor), max(settings.static.learn_after, 1.0)
+    limits = time, same_look_s(overpass.sensor), max(settings.static.learn_after, 1.0), _MOST_MW_PER_KM2
     ground = (pixels.points, pixels.size_km, pixels.error_km, links.source)
     touched = (contacts.fire, contacts.km, contacts.mark, contacts.cold)
-    marks, facts = _facts(*ground, *touched, known, given, *spans)
+    marks, facts = _facts(*ground, *touched, known, given, *limits)
     order, patch = _ordered(pixels, links, facts, settings.link_km)
     marks, sums, confidences = _summed(marks, facts, given[_GIVEN_CONFIDENCE], links.group, order)
     totals, start, found = sums.tolist(), 0, []
@@ -126,6 +128,7 @@ def sightings(
             low_sun=total[_UNSCREENED] > 0 and in_low_sun(time, point, columns["view_zenith_deg"].item(lead)),
             lower_bound=total[_SATURATED] + total[_LOWER_BOUND] > 0,
             phase=_cell(columns, "phase", lead),
+            impossible=total[_IMPOSSIBLE] > 0,
         )
         seen = Sighting(
             look,
@@ -134,7 +137,7 @@ def sightings(
             rows,
             own_marks[: int(total[_NEW])],
             _touches(rows, links, fires, facts if total[_REFINES] else None) if total[_TOUCHING] else [],
-            [] if patch is None or count == 1 else _patches(overpass, pixels, rows, patch),
+            [] if patch is None or count == 1 else _patches(overpass, pixels, rows, patch, facts),
             (int(total[_REPEATED]), total[_REPEATED_MW]),
             total[_TOUCHING] > 0 and not total[_HELD],
             (total[_WEIGHT], total[_LASTING], total[_RECURRING]),
@@ -186,6 +189,7 @@ def _ordered(
     reads("float64", 0),
     reads("float64", 0),
     reads("float64", 0),
+    reads("float64", 0),
 )
 def _facts(
     points: FloatArray,
@@ -201,6 +205,7 @@ def _facts(
     time: float,
     same_look_s: float,
     recurring_s: float,
+    most_mw_per_km2: float,
 ) -> tuple[FloatArray, FloatArray]:
     """Each pixel as a mark, and what it adds to its sighting. A fire is its grain and `announced`."""
     marks, facts = np.empty((len(points), COLUMNS)), np.zeros((len(points), _SUMS))
@@ -222,7 +227,8 @@ def _facts(
         marks[at, FIRST] = min(mark[FIRST], time) if refines else time
         for flag in range(_PIXELS):
             fact[flag] = given[flag, at] > 0
-        measured = math.isfinite(given[_GIVEN_POWER, at])
+        fact[_IMPOSSIBLE] = given[_GIVEN_POWER, at] > most_mw_per_km2 * size**2
+        measured = math.isfinite(given[_GIVEN_POWER, at]) and not fact[_IMPOSSIBLE]
         power = given[_GIVEN_POWER, at] if measured else 0.0
         weight, age = power if measured else _UNKNOWN_MW, (time - mark[FIRST]) * on_mark
         flames_s = _THIN_FUEL_BURNING_S if fact[_THIN_FUEL] else BURNING_S
@@ -261,11 +267,11 @@ def _cell(columns: dict[str, Column], name: str, row: int) -> Any:
 
 
 def in_low_sun(time: float, point: AlertPoint, view_zenith_deg: float) -> bool:
-    """Whether a slanted view meets the light that cloud scatters forwards at dawn and dusk."""
-    slanted = view_zenith_deg > _SLANTED_DEG
-    return (
-        slanted and NIGHT_BELOW_DEG <= sun_elevation_deg(time, point.longitude, point.latitude) < _LOW_SUN_DEG
-    )
+    """Whether a slanted view meets the light that cloud scatters forwards from a low sun."""
+    if not view_zenith_deg > _SLANTED_DEG:
+        return False
+    sun_deg = sun_elevation_deg(time, point.longitude, point.latitude)
+    return sun_deg >= NIGHT_BELOW_DEG and 90 - sun_deg + view_zenith_deg > _FORWARD_DEG
 
 
 def _rounded(confidence: float) -> float | None:
@@ -281,14 +287,13 @@ def point_of(pixels: Pixels, row: int) -> AlertPoint:
 
 
 def _patches(
-    overpass: Overpass, pixels: Pixels, rows: IntArray, patch: IntArray
+    overpass: Overpass, pixels: Pixels, rows: IntArray, patch: IntArray, facts: FloatArray
 ) -> list[tuple[Look, AlertPoint]]:
     """`rows` come strongest first."""
     table, found, rows = pixels.table, [], rows[patch[rows] > 0]
     for number in dict.fromkeys(patch[rows].tolist()):
         own = rows[patch[rows] == number]
-        measured = [mw for mw in table["frp_mw"][own].tolist() if math.isfinite(mw)]
-        power = round(sum(measured), 1) if measured else None
+        power = round(float(facts[own, _POWER].sum()), 1) if facts[own, _MEASURED].any() else None
         confidence = _rounded(float(np.fmax.reduce(table["confidence"][own])))
         look = Look(
             float(overpass.observed_at), overpass.satellite, overpass.sensor, len(own), power, confidence

@@ -108,7 +108,7 @@ def has_grown(now: Situation, told: AlertHistory, policy: PolicySettings) -> boo
 
 
 def _is_running(now: Situation, told: AlertHistory) -> bool:
-    """It is dangerous, and has been large since the last alert."""
+    """It is high, and has been large since the last alert."""
     fire = now.fire
     since = max(told.at, fire.last_seen - _RISE_TAKES_S)
-    return fire.dangerous and fire.history.peak_between(since, fire.last_seen) >= LARGE_MW
+    return fire.priority is Priority.HIGH and fire.history.peak_between(since, fire.last_seen) >= LARGE_MW

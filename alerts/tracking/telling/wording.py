@@ -6,7 +6,7 @@ from alerts.tracking.fire.alert_history import AlertHistory
 from alerts.tracking.fire.land import Setting
 from alerts.tracking.fire.neighbourhood import BURNS
 from alerts.tracking.judging.edges import town_at_risk
-from alerts.tracking.judging.priority import Rule, widest_night_km2
+from alerts.tracking.judging.priority import Rule, burning_factors
 from alerts.tracking.judging.situation import Situation
 from alerts.tracking.telling.changes import earlier_mw
 from alerts.tracking.telling.reasons import Reason
@@ -14,7 +14,7 @@ from processors.times import DAY_S, HOUR_S
 
 _GROUNDS: dict[Setting | None, str] = {
     Setting.URBAN: "in a built-up area",
-    Setting.CROPLAND: "on cropland, where stubble is burnt",
+    Setting.CROPLAND: "on cropland",
     Setting.INDUSTRIAL: "at an industrial site",
     Setting.BARREN: "on bare ground",
 }
@@ -38,14 +38,18 @@ def priority_why(now: Situation, rule: Rule) -> str:
     grounds: Mapping[Rule, Callable[[], Sequence[str | None]]] = {
         Rule.NEAR_TOWN: lambda: (seen_by, _town(now)),
         Rule.POWER: lambda: (seen_by,),
-        Rule.LASTING: lambda: (f"{seen_by} for over an hour",),
-        Rule.WIDE_AT_NIGHT: lambda: (f"with {widest_night_km2(now):.1f} km2 or more alight in the night",),
+        Rule.AT_NIGHT: lambda: (seen_by, "and it has burned late at night"),
+        Rule.UNWATCHED: lambda: (seen_by, "and its next look may be hours away"),
         Rule.EARLIER: lambda: ("and it has been high earlier in this run",),
         Rule.UNPROVEN: lambda: ("but not yet seen to last", ground),
         Rule.BELOW_BAR: lambda: (_why_not_higher(now),),
     }
-    left = f" It has left or outgrown the prescribed burn {fire.left_burn}." if fire.left_burn else ""
-    return f"{', '.join(filter(None, (_power(now), *grounds[rule]())))}.{left}"
+    remarks = (
+        fire.run_of and f"It is probably a run of {fire.run_of}, for which people have been woken.",
+        fire.left_burn and f"It has left or outgrown the prescribed burn {fire.left_burn}.",
+        "A pixel's stated power is more than it can radiate, and is left out." * now.latest.impossible,
+    )
+    return " ".join(filter(None, (f"{', '.join(filter(None, (_power(now), *grounds[rule]())))}.", *remarks)))
 
 
 def alert_why(now: Situation, told: AlertHistory, reasons: Sequence[str], given: Mapping[str, str]) -> str:
@@ -80,10 +84,16 @@ def _town(now: Situation) -> str | None:
 
 
 def _why_not_higher(now: Situation) -> str | None:
-    days = now.fire.origin.days_with_burns
-    district = f"in a district with fires on {days} of the last {BURNS.days} days" if days > 1 else None
+    fire, (season, district) = now.fire, burning_factors(now)
+    burning = None
+    if max(season, district) > 1:
+        burning = (
+            f"while about {fire.fires_a_day:.0f} fires a day start in the region"
+            if season > district
+            else f"in a district with fires on {fire.origin.days_with_burns} of the last {BURNS.days} days"
+        )
     small = None if now.peak.frp_mw is None else "which is a small fire so far"
-    return ", ".join(filter(None, (_GROUNDS.get(now.setting), district))) or small
+    return ", ".join(filter(None, (_GROUNDS.get(now.setting), burning))) or small
 
 
 def _merged(_: Situation, told: AlertHistory) -> str:

@@ -4,11 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from alerts.alert import Priority
 from alerts.places import Places
 from alerts.tracking.fire.ground import LAST, XYZ
-from alerts.tracking.fire.record import Fire
+from alerts.tracking.fire.record import Fire, Status
 from alerts.tracking.judging.edges import leading_edge, town_at_risk
-from alerts.tracking.judging.priority import judge
+from alerts.tracking.judging.priority import has_died_down, judge
 from alerts.tracking.judging.situation import describe
 from alerts.tracking.telling.wording import priority_why
 from alerts.tracking.views.outline import outline
@@ -23,6 +24,7 @@ _ONE_PASS_S = 240.0  # a list dates the rows of one pass over a fire a few minut
 def fire_facts(fire: Fire) -> dict[str, Any]:
     """The properties that a fire's feature and its alerts share."""
     now, spread, town = describe(fire), fire.spread(), town_at_risk(fire)
+    is_alight = fire.priority is Priority.HIGH and fire.status is Status.ACTIVE and not has_died_down(now)
     return {
         "first_seen": format_time(fire.first_seen),
         "last_seen": format_time(fire.last_seen),
@@ -38,7 +40,7 @@ def fire_facts(fire: Fire) -> dict[str, Any]:
         "episode": fire.episode.number,
         "episode_started_at": format_time(fire.episode.started_at),
         "episode_peak_mw": now.peak.frp_mw,
-        "leading_edge": _edge_facts(fire) if fire.dangerous else None,
+        "leading_edge": _edge_facts(fire) if is_alight else None,
         "land_cover": fire.origin.land_cover,
         "setting": now.setting and now.setting.value,
         "nearest_town": town

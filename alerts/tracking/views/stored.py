@@ -102,7 +102,7 @@ def _summary(fields: dict[str, Any], area_km2: float) -> dict[str, Any]:
         "spot_fire_of": fields["parent_id"],
         "dangerous": fields["dangerous"],
         "episode": fields["episode"]["number"],
-        "wake": fields["dangerous"] and told["woke_at"] > 0 and told["priority"] == "high",
+        "wake": fields["dangerous"] and told["woke_at"] >= fields["episode"]["started_at"],
     }
 
 
