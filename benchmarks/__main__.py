@@ -1,4 +1,4 @@
-"""`python -m benchmarks [NAME...]` prints figures; `--write` also puts them in docs/performance.md."""
+"""`python -m benchmarks [NAME...]` prints figures; `--write` also puts them in the manual."""
 
 import argparse
 import os
@@ -26,7 +26,7 @@ def table(name: str) -> tuple[str, list[Figure]]:
             f"## {title.rstrip('.')}",
             method,
             f"\n`python -m benchmarks {name}`, on {machine}:\n",
-            "| Work | Measured |",
+            f"| {getattr(module, 'HEADER', 'Work')} | Measured |",
             "|---|---|",
             *(f"| {f.work} | {f.measured} |" for f in figures),
         ]
@@ -36,8 +36,9 @@ def table(name: str) -> tuple[str, list[Figure]]:
 
 def write(name: str, text: str) -> None:
     section = f"<!-- {name} -->\n{text}\n<!-- /{name} -->\n"
-    page, found = re.subn(rf"(?s)<!-- {name} -->.*<!-- /{name} -->\n", lambda _: section, PAGE.read_text())
-    PAGE.write_text(page if found else f"{page}\n{section}")
+    file = getattr(import_module(f"benchmarks.bench_{name}"), "PAGE", PAGE)
+    page, found = re.subn(rf"(?s)<!-- {name} -->.*<!-- /{name} -->\n", lambda _: section, file.read_text())
+    file.write_text(page if found else f"{page}\n{section}")
 
 
 def main() -> None:

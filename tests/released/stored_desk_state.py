@@ -36,7 +36,8 @@ def assert_goes_on(service, folder, served):
         assert all(
             now[fact] == stored[fact] for fact in ("acknowledged", "verdict", "outgrown", "name", "incident")
         )
-        assert now["priority"] == stored["priority"]
+        # Today's rules rank 20 MW in a forest at night higher, but that alone wakes nobody.
+        assert (now["priority"], now["dangerous"]) == ("high", stored["priority"] == "high")
     assert [each["note"] for each in fire("acknowledged")["actions"]] == ["from the desk"]
     with service.open(f"/alerts/{old[0]['id']}.png") as reply:
         assert reply.read().startswith(b"\x89PNG")

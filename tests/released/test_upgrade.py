@@ -69,3 +69,11 @@ def test_a_fire_stored_in_version_1_keeps_its_ground_for_ten_days_and_its_next_e
     blaze = look_at(fire, 7.4 * DAY_S / HOUR_S, 900.0)
     [alert] = tracker.observe(blaze, blaze.observed_at).alerts
     assert (alert.fire_id, alert.reason, alert.wakes) == (fire.id, "flared_up", True)
+
+
+@pytest.mark.parametrize("store", [stored_state], indirect=True)
+def test_a_stored_fire_that_nobody_was_woken_for_wakes_people_once_it_has_clearly_grown(store):
+    tracker, fires = stored_tracker(store)
+    blaze = look_at(next(fire for fire in fires if fire.history.looks[-1].frp_mw == 80), 2, 900.0)
+    [alert] = tracker.observe(blaze, blaze.observed_at).alerts
+    assert (alert.kind, alert.reason, alert.wakes) == ("update", "escalated", True)

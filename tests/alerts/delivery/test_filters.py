@@ -25,23 +25,23 @@ def heard(receiver, *names):
 @pytest.mark.parametrize("restart", [False, True])
 async def test_fire_that_passes_a_threshold_without_an_alert_is_news_once(rig, restart):
     receiver, tracked = await rig.receiver(), Tracked(rig.store)
-    subscription = {"url": receiver.url, "min_frp_mw": 50}
+    subscription = {"url": receiver.url, "min_frp_mw": 15}
     await rig.start(subscription)
-    [first] = tracked.see(*HERE, frp_mw=45.0)
+    [first] = tracked.see(*HERE, frp_mw=12.0)
     await rig.dispatcher.drain()
     if restart:
         await rig.stop()
-    assert tracked.see(*HERE, 0.1, frp_mw=55.0) == []
+    assert tracked.see(*HERE, 0.1, frp_mw=17.0) == []
     if restart:  # and it has died down again before the dispatcher is back
-        tracked.see(*HERE, 0.1, frp_mw=30.0)
+        tracked.see(*HERE, 0.1, frp_mw=9.0)
         await rig.start(subscription)
     await eventually(lambda: receiver.taken)
     [last_logged] = rig.store.latest_alerts(limit=1)
-    tracked.see(*HERE, 2, frp_mw=56.0)
+    tracked.see(*HERE, 0.1, frp_mw=18.0)
     await rig.dispatcher.drain()
     when = format_time(first.observed_at + 360)
     assert heard(receiver, "kind", "reason", "frp_mw", "observed_at", "follows") == [
-        ("new", "qualified", 55.0, when, last_logged.alert.id)
+        ("new", "qualified", 17.0, when, last_logged.alert.id)
     ]
     validate(json.loads(receiver.taken[0].body), alert_schema())
     assert not rig.dispatcher._router.open_fires
@@ -53,9 +53,9 @@ async def test_fire_that_passes_a_threshold_without_an_alert_is_news_once(rig, r
 
 async def test_look_that_is_too_old_pages_nobody(rig):
     receiver, tracked = await rig.receiver(), Tracked(rig.store)
-    await rig.start({"url": receiver.url, "min_frp_mw": 50}, max_age_s=3600)
-    tracked.see(*HERE, frp_mw=45.0)
-    tracked.see(*HERE, 0.1, frp_mw=55.0)
+    await rig.start({"url": receiver.url, "min_frp_mw": 15}, max_age_s=3600)
+    tracked.see(*HERE, frp_mw=12.0)
+    assert tracked.see(*HERE, 0.1, frp_mw=17.0) == []
     await rig.dispatcher.drain()
     assert not receiver.taken
 
@@ -65,17 +65,17 @@ async def test_silenced_burn_is_pushed_without_a_new_alert(rig, release):
     receiver, tracked = await rig.receiver(), Tracked(rig.store, start=time.time() - 9000)
     await rig.start({"url": receiver.url})
     api, ends_at = await rig.api(), format_time(time.time() + (3 if release == "ended" else 3600))
-    silence = await api("POST", "/silences", BURN | {"ends_at": ends_at, "max_frp_mw": 300})
-    tracked.see(*HERE, frp_mw=280.0)
+    silence = await api("POST", "/silences", BURN | {"ends_at": ends_at, "max_frp_mw": 600})
+    tracked.see(*HERE, frp_mw=560.0)
     await rig.dispatcher.drain()
     assert rig.log()[0].status == "silenced"
     if release == "outgrown":
         assert not receiver.taken
-        assert tracked.see(*HERE, 0.1, frp_mw=320.0) == []
+        assert tracked.see(*HERE, 0.1, frp_mw=640.0) == []
     elif release == "lifted":
         await api("DELETE", f"/silences/{silence['id']}")
     await eventually(lambda: receiver.taken)
-    power = 320.0 if release == "outgrown" else 280.0
+    power = 640.0 if release == "outgrown" else 560.0
     assert heard(receiver, "kind", "reason", "frp_mw") == [("new", "silence_ended", power)]
 
 

@@ -35,7 +35,8 @@ def test_a_field_burnt_by_day_does_not_swallow_a_later_fire(days, mw):
 def test_a_large_fire_that_burned_through_the_night_holds_its_ground_for_weeks():
     watch = Watch()
     watch.see(look(0, *LARGE))
-    assert watch.see(look(13 * DAY + NOON, -3, frp_mw=40.0)) == ["update/reactivated"]
+    assert watch.see(look(13 * DAY + NOON, -3, frp_mw=40.0)) == ["update/escalated"]
+    assert (watch.alerts[-1].reasons[1], len(news(watch))) == ("reactivated", 1)
 
 
 def test_flames_at_the_edge_of_a_scar_are_the_same_fire_and_wake_people_again():
@@ -185,7 +186,7 @@ def test_a_row_dated_a_day_ahead_does_not_make_the_real_looks_late():
 def test_a_fire_that_builds_up_on_last_weeks_night_burn_wakes_people(ramp):
     watch = Watch()
     watch.see(look(0, 0, frp_mw=25.0), *(look(7 * DAY + 12 * at, 0, frp_mw=mw) for at, mw in enumerate(ramp)))
-    assert [alert.frp_mw for alert in watch.wake_ups] == [200]
+    assert [alert.frp_mw for alert in watch.wake_ups] == [25, next(mw for mw in ramp if mw >= 20)]
 
 
 def test_a_large_fire_that_cloud_has_hidden_for_days_is_the_same_fire():

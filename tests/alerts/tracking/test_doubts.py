@@ -70,3 +70,11 @@ def test_a_fire_on_doubted_ground_becomes_high_to_a_sensor_that_scans_every_quar
     watch = Watch()
     watch.see(listed(NOON, 0), *(listed(20 * DAY + NOON + step / 4, 0, mw=5000.0) for step in range(4)))
     assert watch.alerts[-1].details["priority"] == "high"
+
+
+@pytest.mark.parametrize(("zenith_deg", "waits"), [(45.0, False), (75.0, True)])
+def test_one_strong_scan_waits_at_the_limb_under_an_evening_sun(zenith_deg, waits):
+    watch = Watch()
+    evening = listed(15.3, 0, mw=1200.0, view_zenith_deg=zenith_deg)  # the sun is 20 degrees up
+    watch.see(evening)
+    assert (len(watch.alerts), len(watch.wake_ups)) == ((0, 0) if waits else (1, 1))

@@ -53,15 +53,15 @@ def test_power_and_phase_reach_the_alert():
 
 
 def test_a_steady_fire_is_heard_of_once_in_a_day_of_scans():
-    assert Watch().see(*(scan(step / 6, 0, frp_mw=45.0 + step % 5 * 10) for step in range(144))) == [NEW]
+    assert Watch().see(*(scan(step / 6, 0, frp_mw=25.0 + step % 5 * 5) for step in range(144))) == [NEW]
 
 
 def test_growth_waits_for_the_rate_limit_and_is_then_reported():
     watch = Watch()
-    watch.see(scan(0, 0, frp_mw=2.0))
-    assert watch.see(scan(0.5, *block(6, 2, step=2), frp_mw=2.0)) == []
+    watch.see(scan(0, 0, frp_mw=1.0))
+    assert watch.see(scan(0.5, *block(6, 2, step=2), frp_mw=1.0)) == []
     assert watch.held == {"rate_limited": 1}
-    assert watch.see(scan(1, *block(6, 2, step=2), frp_mw=2.0)) == ["update/grew"]
+    assert watch.see(scan(1, *block(6, 2, step=2), frp_mw=1.0)) == ["update/grew"]
     assert watch.alerts[-1].details["area_km2"] > 44
 
 
@@ -75,7 +75,7 @@ def test_a_rise_in_power_counts_whichever_sensor_sees_it_and_is_told_once():
 def test_a_fire_that_crosses_a_border_is_announced_there_without_waiting():
     watch = Watch(REGIONS)
     watch.see(scan(0, 0))
-    assert watch.see(scan(0.02, 0, 2)) == ["update/entered_region"]
+    assert watch.see(scan(0.02, 0, 2, frp_mw=5.0)) == ["update/entered_region"]
     assert [alert.regions for alert in watch.alerts] == [("west",), ("east", "west")]
 
 
@@ -90,7 +90,7 @@ def test_a_fire_first_seen_in_old_data_is_announced_at_its_next_fresh_sighting()
 def test_a_border_crossed_in_old_data_is_announced_at_the_next_fresh_sighting():
     watch = Watch(REGIONS)
     watch.see(scan(0, 0))
-    watch.see(scan(1, 0, 2), stale=True)
+    watch.see(scan(1, 0, 2, frp_mw=5.0), stale=True)
     assert watch.see(scan(9, 0)) == ["update/entered_region"]
 
 

@@ -7,7 +7,7 @@ import pytest
 from alerts.tracking.judging.sites import Site, read_sites
 from processors.errors import ConfigError
 from processors.stages.volcano import VolcanoFilter, VolcanoSettings
-from tests.alerts.tracking.rig import DAY, PLAIN, Watch, block, look
+from tests.alerts.tracking.rig import DAY, FOREST, PLAIN, Watch, block, look
 
 
 def sources(watch, since=0):
@@ -261,3 +261,16 @@ def test_a_blaze_at_a_site_is_found_when_its_pass_comes_in_two_pieces(pieces):
 def test_a_blaze_at_a_site_is_found_in_a_late_look():
     watch = with_flare()
     assert watch.see(look(41 * DAY + 2, 0), look(41 * DAY, 0, frp_mw=900.0)) == ["new/reclassified"]
+
+
+@pytest.mark.parametrize(("days", "source"), [(50, "wildfire"), (70, "static")])
+def test_faint_heat_in_woodland_is_a_wildfires_remains_for_two_months(days, source):
+    watch = Watch()
+    watch.see(*(look(day * DAY + 9, 0, origin=FOREST, frp_mw=1.0) for day in range(0, days, 2)))
+    assert watch.fire["source"] == source
+
+
+def test_lava_that_stays_on_its_flow_is_volcanic_although_a_look_sees_only_its_far_end(tmp_path):
+    watch = by_volcano(tmp_path, 2021)
+    watch.see(look(0, *block(6, 1)), look(2, *block(11, 1)), look(12, *block(4, 1, 2.625), frp_mw=200.0))
+    assert {alert.source for alert in watch.alerts} == {"volcano"}

@@ -210,3 +210,11 @@ async def test_a_fire_whose_record_is_damaged_still_pages_and_stops_no_other(des
     [other] = await desk.see(forest(1, 60, frp_mw=400.0))
     await eventually(lambda: len(desk.paged("chief")) == 2)
     assert {each["fire_id"] for each in desk.paged("chief")} == {damaged.fire_id, other.fire_id}
+
+
+async def test_a_dismissed_fire_does_not_hide_its_run(desk):
+    await desk.rig.start(desk.subscription(wake_only=True))
+    [burn] = await desk.see(forest(0, 0, frp_mw=440.0))
+    await desk.act(burn.fire_id, "prescribed_burn")
+    [run] = await desk.see(forest(2, 4.5, frp_mw=120.0))
+    assert (run.wakes, desk.paged()[-1]["outgrown"]) == (False, "it has thrown a spot fire")
