@@ -4,6 +4,7 @@ The five seasons are replayed as live, with one rule of linking or judging switc
 gives the change from the first, summed over the seasons. Large fires are those of the tables above.
 """
 
+import gc
 import math
 from collections import Counter
 from collections.abc import Callable, Mapping
@@ -17,7 +18,7 @@ from alerts.evaluation.season import score_incidents
 from alerts.incidents.incident import Incident
 from alerts.incidents.reading import read_incidents
 from alerts.regions.index import Regions
-from alerts.tracking.fire.land import Setting
+from alerts.tracking.fire.record import Fire
 from benchmarks.figures import ROOT, SAMPLES, Figure
 from processors.detector import Detector
 from processors.errors import InputError
@@ -48,27 +49,25 @@ def always(answer: object) -> Callable[..., object]:
 RULES: Mapping[str, Mapping[str, object]] = {
     "A night's burning lengthens a claim": {"linking.claims._CLAIM_PER_KM_S": 0},
     "Woodland claims twice as long": {"linking.claims._WOOD_FACTOR": 1},
-    "X quiet compact": {"fire.origin._QUIET_DAYS": -1},
+    "A small fire claims for days where fires are rare": {"fire.origin._QUIET_DAYS": -1},
     "Embers stay their fire's": {"linking.claims._embers": always(False)},
-    "X habit": {"linking.claims._is_habit": always(False)},
-    "X solid": {"linking.claims._SOLID_SHARE": 1e9},
-    "X small": {"linking.claims.SMALL_KM2": -1},
+    "Daily heat in one place stays one fire": {"linking.claims._is_habit": always(False)},
+    "A small fire's embers last four days": {"linking.claims.SMALL_KM2": -1},
+    "A solid scar keeps its embers by day": {"linking.claims._SOLID_SHARE": 1e9},
     "Far from towns, any heat on a fire's ground is its own": {"linking.claims._is_remote": always(False)},
     "A scan's strong heat is not a site's": {"linking.claims._beside_site": always(False)},
     "Spot fires": {"linking.spot_fires._throws_embers": always(False)},
     "A spot fire can outgrow its parent": {"linking.spot_fires.needs_own_crews": always(False)},
-    "X parent factor": {"linking.spot_fires._PARENT_FACTOR": 1},
-    "X far": {"linking.spot_fires._OVERRUN_KM": math.inf},
-    "X cold flank": {"linking.spot_fires.burns_elsewhere": always(False)},
+    "A far spot fire that takes hold is a new fire": {"linking.spot_fires._OVERRUN_KM": math.inf},
     "A known fire's run wakes nobody": {"updater.running_neighbour": always(None)},
-    "X glints": {"judging.confirmation._GLINTS": math.inf},
+    "A roof that has glinted waits": {"judging.confirmation._GLINTS": math.inf},
     "A product's daytime heat waits": {"judging.confirmation._needed": always((0.0, ""))},
-    "X worth": {"judging.confirmation._worth": always(1.0)},
-    "X glint lasts": {"judging.confirmation._GLINT_LASTS_S": math.inf},
-    "Low sun": {"linking.sighting.in_low_sun": always(False)},
-    "Impossible power": {"linking.sighting._MOST_MW_PER_KM2": math.inf},
+    "A product's own confidence counts": {"judging.confirmation._worth": always(1.0)},
+    "Heat that outlasts a glint is believed": {"judging.confirmation._GLINT_LASTS_S": math.inf},
+    "A slanted view under a low sun waits": {"linking.sighting.in_low_sun": always(False)},
+    "Impossible power is left out": {"linking.sighting._MOST_MW_PER_KM2": math.inf},
     "Static sources are learned": {"judging.classification._recurring": always(None)},
-    "X joins works": {"linking.births.joins_works": always(False)},
+    "Heat beside a works on bare ground is static": {"linking.births.joins_works": always(False)},
     "Woodland smoulders for 60 days": {"judging.classification._SMOULDERS_S": 0},
     "A rise after a lull is a new episode": {"fire.episodes.MARKED_FACTOR": math.inf},
     "Low bar beside a town": {"linking.linker.is_near_town": always(False)},
@@ -77,8 +76,7 @@ RULES: Mapping[str, Mapping[str, object]] = {
     "A burning season raises the bar": {"judging.priority._USUAL_FIRES_A_DAY": math.inf},
     "A burning district raises it": {"judging.priority._USUAL_BURN_DAYS": math.inf},
     "Both count double on cropland": {"judging.priority._CROPLAND_WEIGHT": 1},
-    "Bare ground raises it": {"judging.priority._GROUND_FACTORS": {Setting.INDUSTRIAL: 5}},
-    "A works raises it": {"judging.priority._GROUND_FACTORS": {Setting.BARREN: 10}},
+    "Bare ground raises it": {"judging.priority._BARREN_FACTOR": 1},
     "A scan waits for the next": {"judging.priority._is_proven": always(True)},
     "The strongest heat does not wait": {"judging.priority._is_too_strong_to_wait": always(False)},
 }
@@ -87,8 +85,9 @@ RULES: Mapping[str, Mapping[str, object]] = {
 def measure() -> list[Figure]:
     for name in SEASONS:
         _season(name)  # read once, before the workers are forked
+    gc.freeze()  # or each collection walks every overpass
     with ProcessPoolExecutor(mp_context=get_context("fork")) as pool:
-        whole, *without = pool.map(_score, [{}, *RULES.values()])
+        whole, *without = pool.map(_score, ["", *RULES])
     changes = ({name: each[name] - whole[name] for name in FIGURES} for each in without)
     return [
         Figure(
@@ -105,6 +104,10 @@ def _in_words(change: Mapping[str, int]) -> str:
     )
 
 
+def _priority_alone(fire: Fire) -> dict[str, object]:
+    return {"priority": fire.priority}
+
+
 def _refuse(error: InputError) -> None:
     raise error
 
@@ -117,10 +120,12 @@ def _season(name: str) -> tuple[list[Overpass], list[Incident]]:
     return overpasses, list(read_incidents(folder / "incidents.csv.gz")[0])
 
 
-def _score(replaced: Mapping[str, object]) -> Counter[str]:
+def _score(rule: str) -> Counter[str]:
     total: Counter[str] = Counter()
     with ExitStack() as stack:
-        for name, value in replaced.items():
+        # Wording takes time, and no figure depends on it.
+        stack.enter_context(patch("alerts.tracking.telling.writer.fire_facts", _priority_alone))
+        for name, value in RULES.get(rule, {}).items():
             stack.enter_context(patch(f"alerts.tracking.{name}", value))
         for overpasses, incidents in map(_season, SEASONS):
             alerts = list(replayed(overpasses, Settings(), Regions(), as_live=True))

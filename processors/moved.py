@@ -194,7 +194,7 @@ SPLIT = [
     ),
     ("alerts.tracking.linking", "alerts.compat.tracking", "search_km may_merge"),
     ("alerts.tracking.linking", "alerts.tracking.linking.links", "SOURCES HALF_DIAGONAL Contacts Links link"),
-    ("alerts.tracking.linking.claims", "alerts.tracking.linking.spot_fires", "ember_km burns_elsewhere"),
+    ("alerts.tracking.linking.claims", "alerts.tracking.linking.spot_fires", "ember_km"),
     ("alerts.tracking.views", "alerts.tracking.views.stored", "find_fire feature_of stored_fires"),
     ("alerts.tracking.views", "alerts.tracking.views.stored", "FireView FireCache"),
     ("alerts.tracking.views.features", "alerts.tracking.judging.situation", "setting"),

@@ -46,6 +46,8 @@ def episode_start(history: FireHistory, cold_after: float) -> int:
     cloud often hides an afternoon. A day without a look is taken to be like the day before it.
     """
     looks, longitude = history.looks, history.longitude
+    if looks[-1].time - looks[0].time < DAY_S and cold_after < looks[0].time:
+        return 0  # most fires: too young for a lull
     start, previous, day = 0, looks[0].time, fire_day(looks[0].time, longitude)
     today_mw, yesterday_mw, lull_mw = 0.0, math.inf, math.inf
     for at, look in enumerate(looks):

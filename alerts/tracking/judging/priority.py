@@ -25,7 +25,7 @@ TOWN_EDGE_KM = 2.0  # from its point, which is its middle
 SCATTER = 2.0  # between two looks at the same heat
 
 _LOW_BAR_SHARE = 0.4  # of the bar. That is 20 MW: more than embers or a burn pile give
-_GROUND_FACTORS: dict[Setting | None, float] = {Setting.INDUSTRIAL: 5, Setting.BARREN: 10}
+_BARREN_FACTOR = 10  # little can burn there, so heat is nearly always a works or a glint
 _USUAL_FIRES_A_DAY = 10  # by day, across a region: a dry summer's wildfires
 _USUAL_BURN_DAYS = 3  # in a month, in one district
 _CROPLAND_WEIGHT = 2  # stubble is burnt in the same weeks as the neighbours', and a wildfire keeps no season
@@ -92,7 +92,7 @@ def _rank(now: Situation) -> tuple[Priority, Rule]:
         return Priority.LOW, Rule.IN_BURN
     if _is_steady(now):
         return Priority.LOW, Rule.STEADY
-    burning, ground = max(1.0, *burning_factors(now)), _GROUND_FACTORS.get(now.setting, 1)
+    burning, ground = max(1.0, *burning_factors(now)), _BARREN_FACTOR if now.setting is Setting.BARREN else 1
     bar_mw = ground * min(burning * FLAMES_MW, _MOST_TENDED_MW)
     low_bar_mw = ground * min(burning * FLAMES_MW * _LOW_BAR_SHARE, _MOST_TENDED_MW)
     if (rule := _rule_met(now, bar_mw, low_bar_mw)) and _is_proven(now):
@@ -105,7 +105,8 @@ def _rank(now: Situation) -> tuple[Priority, Rule]:
 
 
 def _is_steady(now: Situation) -> bool:
-    return any(look.steady and now.peak.mw <= SCATTER * look.mw for look in now.looks)
+    mw = now.peak.mw
+    return mw < FLAMES_MW and any(look.steady and mw <= SCATTER * look.mw for look in now.looks)
 
 
 def _rule_met(now: Situation, bar_mw: float, low_bar_mw: float) -> Rule | None:
@@ -134,7 +135,8 @@ def _is_orbiters(look: Look) -> bool:
 
 def _is_proven(now: Situation) -> bool:
     """One look of an orbiter is enough, since its next is hours away. A scan waits for the next."""
-    looks, is_barren, agreed = now.looks, now.setting is Setting.BARREN, len(now.satellites) > 1
+    looks, is_barren = now.looks, now.setting is Setting.BARREN
+    agreed = any(look.satellite != looks[0].satellite for look in looks)
     if is_barren and not agreed:
         return False  # a solar farm's glint, which has a direction, is far likelier there
     if any(map(_is_orbiters, looks)):

@@ -6,7 +6,7 @@ import numpy as np
 
 from alerts.places import NEAR_KM
 from alerts.places.towns import towns
-from alerts.tracking.fire.episodes import FLAMES_MW
+from alerts.tracking.fire.episodes import FLAMES_MW, MARKED_FACTOR
 from alerts.tracking.fire.ground import BURNING_S, FINER, SURE_KM2
 from alerts.tracking.fire.history import is_geostationary
 from alerts.tracking.fire.land import WOODED
@@ -27,8 +27,7 @@ _SOLID_SHARE = 0.05  # of the circle around it, that one fire burns and a chain 
 _HABIT_DAYS = 3  # a field is not burnt on so many days in a fortnight
 
 EMBERS_MW = 15.0  # what logs and stumps give off in a few pixels
-_SCATTER_FACTOR = 5.0  # well beyond the scatter between two looks at steady heat
-FEW_PIXELS = 4  # as one small fire at their corner lights
+_FEW_PIXELS = 4  # as one small fire at their corner lights
 
 
 def renew_claim(fire: Fire, seen: Sighting, settings: TrackingSettings) -> None:
@@ -63,11 +62,11 @@ def _embers(fire: Fire, seen: Sighting, mw: float) -> bool:
     """Or a works that is not yet known. By day, heat among scattered old fields is as likely a new burn."""
     if fire.smoulders and _is_remote(fire):
         return True
-    if not fire.smoulders or (seen.look.frp_mw is None and seen.look.pixels > FEW_PIXELS):
+    if not fire.smoulders or (seen.look.frp_mw is None and seen.look.pixels > _FEW_PIXELS):
         return False
     peak_mw = max(fire.history.peak_mw.values(), default=0.0)
     if _is_habit(fire):
-        return mw <= max(EMBERS_MW, _SCATTER_FACTOR * peak_mw)
+        return mw <= max(EMBERS_MW, MARKED_FACTOR * peak_mw)
     by_night = in_small_hours(seen.look.time, seen.spot.longitude)
     if fire.ground.radius_km <= _COMPACT_KM and fire.ground.sure_km2 <= SMALL_KM2:
         if seen.look.time - fire.last_seen > 2 * BURNING_S:

@@ -37,9 +37,6 @@ class SeenFire:
     is_new_look: bool
     earlier_peak_mw: float
     detached: list[tuple[Look, AlertPoint]] = field(default_factory=list)  # patches apart from the rest
-    rekindled: list[tuple[Look, AlertPoint]] = field(
-        default_factory=list
-    )  # those on ground that was long cold
 
 
 @dataclass(slots=True)
@@ -60,11 +57,9 @@ class Linker:
         for seen in sightings:
             fire = self._fire_of(seen)
             earlier_peak_mw = max(fire.history.peak_mw.values(), default=0.0)
-            patch = seen.look, seen.spot
             is_new_look = self._record(fire, seen)
             linked = found.setdefault(fire.id, SeenFire(fire, seen, is_new_look, earlier_peak_mw))
             linked.detached += seen.detached
-            linked.rekindled += [patch] * (seen.rekindled and bool(seen.touches))
             self.fires.save(fire)
         return [each for each in found.values() if each.fire.id in self.fires]
 

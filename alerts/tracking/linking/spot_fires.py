@@ -9,19 +9,18 @@ import numpy as np
 
 from alerts.alert import Priority
 from alerts.tracking.fire.episodes import FLAMES_MW
-from alerts.tracking.fire.ground import BURNING_S, XYZ
+from alerts.tracking.fire.ground import XYZ
 from alerts.tracking.fire.history import Look
 from alerts.tracking.fire.index import FireIndex
 from alerts.tracking.fire.record import AlertPoint, Fire, SpotFire, Status
 from alerts.tracking.judging.priority import LARGE_MW, is_near_town
-from alerts.tracking.linking.claims import EMBERS_MW, FEW_PIXELS, SMALL_KM2
+from alerts.tracking.linking.claims import EMBERS_MW, SMALL_KM2
 from alerts.tracking.linking.linker import SeenFire
 from alerts.tracking.settings import TrackingSettings
 from processors.detections import Source
 from processors.geometry.sphere import to_point
 from processors.times import DAY_S
 
-_PARENT_FACTOR = 4
 _OVERRUN_KM = 3.0  # a large fire runs so far between two passes
 
 
@@ -52,11 +51,8 @@ class SpotFires:
 
     def note_patches(self, linked: SeenFire) -> None:
         """Heat that is linked to the fire, and yet apart from the rest of it."""
-        fire = linked.fire
-        for look, point in linked.rekindled if burns_elsewhere(fire) else ():
-            self._add(fire, look, point, "heat again at a part of the fire that had long been cold")
         for look, point in linked.detached:
-            self._add(fire, look, point, "heat on new ground, apart from the rest of the fire")
+            self._add(linked.fire, look, point, "heat on new ground, apart from the rest of the fire")
 
     def _add(self, parent: Fire, look: Look, point: AlertPoint, why: str) -> None:
         place = np.array([(*to_point(point.longitude, point.latitude), 0.0)])
@@ -97,9 +93,8 @@ def ember_km(parent: Fire, fire: Fire, time: float, settings: TrackingSettings) 
     # Not all its ground, or in farmland a summer's small burns would add up to swallow every new one.
     alight = parent.ground.hot_since(time - min(parent.claims_for_s, DAY_S))
     alight_km2 = parent.ground.sure_area_km2(alight)
-    # Embers start small fires. Heat of many pixels that rivals its neighbour has a cause of its own.
-    least_km2 = ground.sure_km2 * (1 if len(ground.marks) <= FEW_PIXELS else _PARENT_FACTOR)
-    if alight_km2 < max(SMALL_KM2, least_km2):
+    # Embers start small fires. Heat that rivals its neighbour has a cause of its own.
+    if alight_km2 < max(SMALL_KM2, ground.sure_km2):
         return None
     km = ground.distance_km(alight[:, XYZ])
     return km if km <= _reach_km(alight_km2, fire, settings) else None
@@ -119,9 +114,3 @@ def needs_own_crews(spot_fire: Fire, look: Look, parent: Fire, parent_km: float)
     is_far = parent_km - spot_fire.spot.error_km > _OVERRUN_KM
     has_taken_hold = spot_fire.ground.sure_km2 > SMALL_KM2 or look.mw >= 2 * EMBERS_MW
     return look.mw >= LARGE_MW or (is_far and has_taken_hold)
-
-
-def burns_elsewhere(fire: Fire) -> bool:
-    """Whether a large fire was still burning when its latest look came."""
-    times = [look.time for look in fire.history.looks[-2:]]
-    return fire.ground.sure_km2 > SMALL_KM2 and 0 < times[-1] - times[0] <= BURNING_S

@@ -238,10 +238,3 @@ def test_a_blaze_behind_one_row_from_tomorrow_is_raised_at_once():
 
 def test_a_row_from_next_month_does_not_take_the_news_of_a_fire_that_starts_before_it():
     assert Watch().see(look(30 * DAY + NOON, 0), look(25 * DAY, 0)) == [NEW, NEW]
-
-
-def test_embers_on_a_cold_flank_are_reported_while_the_other_flank_burns():
-    watch = Watch()
-    watch.see(look(0, *block(20, 3)), *(look(hours, 0) for hours in range(12, 9 * DAY, 12)))
-    assert watch.see(look(9 * DAY, 0, 7, frp_mw=[10, 4])) == [SPOT]
-    assert (watch.alerts[-1].frp_mw, "long been cold" in watch.alerts[-1].details["why"]) == (4, True)

@@ -272,5 +272,6 @@ def test_faint_heat_in_woodland_is_a_wildfires_remains_for_two_months(days, sour
 
 def test_lava_that_stays_on_its_flow_is_volcanic_although_a_look_sees_only_its_far_end(tmp_path):
     watch = by_volcano(tmp_path, 2021)
-    watch.see(look(0, *block(6, 1)), look(2, *block(11, 1)), look(12, *block(4, 1, 2.625), frp_mw=200.0))
+    watch.see(*(look(hours, *block(length, 1)) for hours, length in ((0, 6), (2, 9), (4, 11))))
+    watch.see(look(12, *block(3, 1, 3.0), frp_mw=200.0))
     assert {alert.source for alert in watch.alerts} == {"volcano"}
