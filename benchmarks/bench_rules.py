@@ -1,7 +1,8 @@
 """What each rule does.
 
 The five seasons are replayed as live, with one rule of linking or judging switched off at a time. Each row
-gives the change from the first, summed over the seasons. Large fires are those of the tables above.
+gives the change from the first, summed over the seasons. A rule that changes little here guards a case that
+the seasons lack or rarely have, and that a test states.
 """
 
 import gc

@@ -137,7 +137,7 @@ class FireUpdater:
         fire.priority, _, fire.dangerous = judge(now)
         is_unwoken = fire.dangerous and fire.told.woke_at < fire.episode.started_at
         if is_unwoken and (neighbour := running_neighbour(fire, now.peak.mw, self.fires)):
-            fire.run_of, fire.dangerous = neighbour.name, False
+            fire.run_of, fire.run_of_name, fire.dangerous = neighbour.id, neighbour.name, False
             if not was_run:  # it counts as a spot fire, so that a dismissal of the neighbour does not hide it
                 neighbour.spot_fires += 1
                 neighbour.told.spot_fires += 1

@@ -162,6 +162,8 @@ class Router:
             response.acknowledged,
             now,
         )
+        if _is_unwarned_run(lane, offer, barriers):
+            news = news._replace(dangerous=True)
         answer = due(news, heard, reader)
         if answer.kind and not answer.held:
             alert = as_due(offer, answer, heard, case, now, logged=bool(news.reasons))
@@ -179,6 +181,14 @@ class Router:
         if answer.heard.waiting_since and subscription.escalate_after:
             deadline = answer.heard.waiting_since + subscription.escalate_after
             self._deadlines[last.fire_id] = min(deadline, self._deadlines.get(last.fire_id, math.inf))
+
+
+def _is_unwarned_run(lane: Lane, alert: Alert, barriers: Barriers) -> bool:
+    """A fire's run is dangerous for one who was not woken for that fire, or may have silenced it since."""
+    if not (neighbour := alert.details.get("run_of")) or lane.subscriber.subscription.escalate_after:
+        return False
+    has_silence = any(silence.applies_to(lane.subscriber.owner) for silence in barriers.silences)
+    return has_silence or not lane.courier.outbox.histories.heard(neighbour).woke_at
 
 
 def _heard(histories: Histories, fire_id: str, absorbed: Sequence[str]) -> Heard:

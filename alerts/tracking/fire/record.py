@@ -87,7 +87,8 @@ class Fire:
     claims_all_until: float = 0.0  # one stored in version 1 claims what it would have claimed then
     smoulders: bool = True  # later, it still claims embers on its marks
     parent_id: str | None = None  # the fire whose spot fire this is taken for
-    run_of: str | None = None  # the name of the dangerous fire beside it, whose run it probably is
+    run_of: str | None = None  # the dangerous fire beside it, whose run it probably is
+    run_of_name: str | None = None
     spot_fires: int = 0  # how many it has had
     spot_fire: SpotFire | None = None  # of those in the last overpass that had any, the one that matters most
     merged_ids: list[str] = field(default_factory=list)

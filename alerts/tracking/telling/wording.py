@@ -45,7 +45,7 @@ def priority_why(now: Situation, rule: Rule) -> str:
         Rule.BELOW_BAR: lambda: (_why_not_higher(now),),
     }
     remarks = (
-        fire.run_of and f"It is probably a run of {fire.run_of}, for which people have been woken.",
+        fire.run_of and f"It is probably a run of {fire.run_of_name}.",
         fire.left_burn and f"It has left or outgrown the prescribed burn {fire.left_burn}.",
         "A pixel's stated power is more than it can radiate, and is left out." * now.latest.impossible,
     )

@@ -37,6 +37,7 @@ def fire_facts(fire: Fire) -> dict[str, Any]:
         "priority": fire.priority and fire.priority.value,
         "priority_why": fire.priority and priority_why(now, judge(now).rule),
         "dangerous": fire.dangerous,
+        "run_of": fire.run_of,
         "episode": fire.episode.number,
         "episode_started_at": format_time(fire.episode.started_at),
         "episode_peak_mw": now.peak.frp_mw,

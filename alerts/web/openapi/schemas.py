@@ -25,7 +25,7 @@ _NUMBER: Schema = {"type": "number"}
 _CONTEXT = (
     *("priority", "priority_why", "name", "land_cover", "setting", "nearest_town"),
     *("incident", "incidents_checked", "merged_names"),
-    *("dangerous", "episode", "episode_started_at", "episode_peak_mw", "leading_edge"),
+    *("dangerous", "run_of", "episode", "episode_started_at", "episode_peak_mw", "leading_edge"),
 )
 _PREFIX = "#/components/schemas/"
 

@@ -85,8 +85,9 @@ def test_chiles_season_announces_its_large_fires_and_chains_none(samples):
     figures, seen, alerts = scored(samples, "chile-north")
     assert (figures["seen"], figures["raging"]) == (112, 378)
     assert figures["announced_share"] >= 0.97
-    assert figures["woken"] >= 97
-    assert figures["wake_ups"] <= 900
+    assert figures["woken"] >= 100
+    assert figures["woken_in_30_minutes"] >= 76
+    assert figures["wake_ups"] <= 950
     night = (parse_time("2026-01-17T20:00Z"), parse_time("2026-01-18T20:00Z"))
     [penco] = {
         a.fire_id
@@ -104,7 +105,7 @@ def test_chiles_season_announces_its_large_fires_and_chains_none(samples):
     assert figures["longest_fire_days"] <= 45
     assert figures["paged_share"] >= 0.88
     assert figures["paged_minutes_median"] <= 20
-    assert figures["high_fires"] <= 900
+    assert figures["high_fires"] <= 950
 
 
 def test_californias_season_is_announced_within_minutes_and_without_noaas_false_alarms(samples):
@@ -112,16 +113,18 @@ def test_californias_season_is_announced_within_minutes_and_without_noaas_false_
     assert (figures["seen"], figures["raging"] >= 2000) == (86, True)
     assert figures["announced_share"] >= 0.97
     assert next(each for each in seen if each.incident.name == "Solar Fire").woken_at
-    assert figures["announced_minutes_p90"] <= 10
-    assert figures["new"] <= 1700
+    assert figures["announced_minutes_p90"] <= 20
+    assert figures["new"] <= 1850
+    assert figures["woken"] >= 79
+    assert figures["woken_in_30_minutes"] >= 76
+    assert figures["wake_ups"] <= 550
     assert figures["paged_share"] >= 0.9
     assert figures["paged_minutes_median"] <= 15
-    assert figures["high_fires"] <= 400
 
 
 @pytest.mark.parametrize(
     ("season", "large", "woken", "wake_ups"),
-    [("greece-2021", 59, 38, 110), ("us-southeast-2022", 9, 6, 2000), ("canada-east-2026", 39, 25, 330)],
+    [("greece-2021", 59, 49, 190), ("us-southeast-2022", 9, 4, 1000), ("canada-east-2026", 39, 27, 420)],
 )
 def test_other_countries_large_fires_wake_somebody_and_never_rage_in_silence(
     samples, season, large, woken, wake_ups

@@ -218,3 +218,17 @@ async def test_a_dismissed_fire_does_not_hide_its_run(desk):
     await desk.act(burn.fire_id, "prescribed_burn")
     [run] = await desk.see(forest(2, 4.5, frp_mw=120.0))
     assert (run.wakes, desk.paged()[-1]["outgrown"]) == (False, "it has thrown a spot fire")
+
+
+async def test_a_fires_run_wakes_only_those_who_were_not_woken_for_that_fire(desk):
+    longitude, latitude = position(5, 0, FOREST)
+    ranch = {"longitude": longitude, "latitude": latitude, "radius_km": 2}
+    await desk.rig.start(
+        desk.subscription(wake_only=True), desk.subscription("ranch", wake_only=True, circle=ranch)
+    )
+    main, run = await desk.see(forest(0, 0, frp_mw=440.0)) + await desk.see(forest(2, 4.5, frp_mw=120.0))
+    assert run.details["run_of"] == main.fire_id
+    assert (heard(desk, "agency", "id"), heard(desk, "ranch", "id", "wake")) == (
+        [(main.id,)],
+        [(run.id, True)],
+    )
