@@ -39,7 +39,8 @@ def test_in_any_order_a_fire_ends_with_the_same_peak_and_priority_and_its_last_a
     watch = ends_alike(looks, mangled(looks, random), random)
     told_mw, peak_mw = watch.alerts[-1].details["episode_peak_mw"], watch.fire["episode_peak_mw"]
     assert len({alert.fire_id for alert in watch.wake_ups}) == len(watch.wake_ups)
-    assert bool(watch.wake_ups) == (watch.fire["priority"] == "high")
+    # It can have been high before the first scan came, while nothing was known to be watching it.
+    assert bool(watch.wake_ups) == ("high" in {alert.details["priority"] for alert in watch.alerts})
     if watch.fire["priority"] == "high":
         assert peak_mw < max(3 * told_mw, told_mw + 100)
 
