@@ -50,11 +50,12 @@ def test_alerts_are_utf_8_whatever_the_locale(tmp_path):
 
 def test_a_replay_in_parts_gives_the_alerts_of_the_whole_and_none_twice(samples, tmp_path):
     files = sorted((samples / "abi/labor-day-fires").iterdir(), key=lambda file: file.name.split("_")[3])
-    first = ids(emberwatch("replay", *files[:40], "--state", tmp_path))
-    rest = ids(emberwatch("replay", *files, "--state", tmp_path))
+    first = ids(emberwatch("replay", *files[:40], "--state", tmp_path / "parts"))
+    rest = ids(emberwatch("replay", *files, "--state", tmp_path / "parts"))
     assert first
     assert rest
-    assert first + rest == ids(emberwatch("replay", *files))
+    # Also into a state: its alerts are stale and wake nobody, which can change their reason and id.
+    assert first + rest == ids(emberwatch("replay", *files, "--state", tmp_path / "whole"))
 
 
 def test_a_reprocessed_granule_raises_no_fire_again(samples, tmp_path):
