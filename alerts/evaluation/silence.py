@@ -15,10 +15,8 @@ from processors.times import DAY_S, HOUR_S
 
 _RAGING_MW, _RAGING_KM = 3000.0, 15.0
 _QUIET_S = 6 * HOUR_S
-_ORBITER_PIXELS, _ORBITER_KM = (
-    10,
-    5.0,
-)  # a solar farm gives a scan thousands of megawatts, and an orbiter none
+# An orbiter must have seen it too: a solar farm gives a scan thousands of megawatts, and an orbiter none.
+_ORBITER_PIXELS, _ORBITER_KM = 10, 5.0
 
 
 def score_silence(overpasses: Sequence[Overpass], high: Sequence[Alert], arrival_time: ArrivalTime) -> Row:

@@ -24,12 +24,12 @@ def upgraded(fields: dict[str, Any]) -> Fire:
     fire.episode = Episode(1, started_at, last_seen, cold_after, [fire.id] * was_high)
     fire.upgraded_at, fire.near_town = last_seen, is_near_town(fire.ground.patches_since(fire.first_seen - 1))
     fire.in_burn = fire.priority is Priority.LOW and (fire.incident or {}).get("type") == "prescribed_burn"
-    if (
-        told.paged and not was_high
-    ):  # today's rules may find it high, but it must also have grown to wake people
-        fire.episode.known_up_to_mw = SCATTER * describe(fire).peak.mw
+    now = describe(fire)
+    # Today's rules may find it high, but it must also have grown to wake people.
+    if told.paged and not was_high:
+        fire.episode.known_up_to_mw = SCATTER * now.peak.mw
     if fire.status is not Status.UNCONFIRMED:
-        judgement = judge(describe(fire))
+        judgement = judge(now)
         fire.priority, fire.dangerous = judgement.priority, judgement.dangerous
     if fire.announced:
         told.source, told.incident_id = fire.source.value, fire.incident["id"] if fire.incident else None

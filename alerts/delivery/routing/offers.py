@@ -85,11 +85,8 @@ class FireCase:
     def _best_offers(self) -> list[Alert]:
         fire, last = self.fire, self.last_logged
         # A record that is ahead of the log has an alert on its way.
-        if not fire or (fire.id, fire.told.sequence, fire.status) != (
-            last.fire_id,
-            last.sequence,
-            Status.ACTIVE,
-        ):
+        is_in_step = fire and (fire.id, fire.told.sequence) == (last.fire_id, last.sequence)
+        if not (fire and is_in_step and fire.status == Status.ACTIVE):
             return []
         point = fire.spot.longitude, fire.spot.latitude
         present = replace(

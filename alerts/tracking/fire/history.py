@@ -81,6 +81,11 @@ class FireHistory:
                 return look
         return None
 
+    @property
+    def highest_mw(self) -> float:
+        """Of its whole life, by any sensor."""
+        return max(self.peak_mw.values(), default=0.0)
+
     def peak_between(self, start: float, end: float) -> float:
         """The highest power that any sensor measured then."""
         first, last = (bisect_right(self.looks, time, key=_time_of) for time in (start, end))

@@ -179,10 +179,8 @@ class Fire:
         self.told.absorb(other.told)
         if other.last_seen > self.last_seen:
             self.last_seen, self.spot = other.last_seen, other.spot
-        self.first_seen, self.origin = (
-            min(self.first_seen, other.first_seen),
-            self.origin.earlier(other.origin),
-        )
+        self.first_seen = min(self.first_seen, other.first_seen)
+        self.origin = self.origin.earlier(other.origin)
         self.regions = sorted({*self.regions, *other.regions})
         self.near_town |= other.near_town
         self.spot_fires += other.spot_fires
@@ -222,9 +220,8 @@ class Fire:
     def from_record(value: bytes) -> Fire:
         fields = unpack_record(value, RECORD_VERSION)
         if fields["v"] < RECORD_VERSION:
-            from alerts.tracking.upgrade import (
-                upgraded,  # it judges the fire, and judging imports this module
-            )
+            # Imported here because it judges the fire, and judging imports this module.
+            from alerts.tracking.upgrade import upgraded
 
             return upgraded(fields)
         return Fire.from_fields(fields)

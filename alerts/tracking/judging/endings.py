@@ -108,11 +108,8 @@ def _is_open(fire: Fire) -> bool:
 
 def _end_episode(fire: Fire) -> None:
     """Any later heat starts the next one."""
-    fire.status, fire.episode.cold_after, fire.episode.settled_until = (
-        Status.INACTIVE,
-        fire.last_seen,
-        fire.last_seen,
-    )
+    fire.status = Status.INACTIVE
+    fire.episode.cold_after = fire.episode.settled_until = fire.last_seen
 
 
 def _close(fire: Fire, reason: Reason, why: str, overpass: Overpass, writer: AlertWriter) -> None:

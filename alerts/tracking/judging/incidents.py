@@ -45,7 +45,7 @@ def _accounts_for(burn: Incident, fire: Fire) -> bool:
     """Whether the fire lies within the burn, is no stronger than that can be, and has no flames after it."""
     history, ground = fire.history, fire.ground
     return (
-        max(history.peak_mw.values(), default=0.0) <= burn.most_burn_mw
+        history.highest_mw <= burn.most_burn_mw
         and history.peak_between(burn.flames_until, fire.last_seen) < FLAMES_MW
         and burn.holds(ground.marks[:, XYZ], _error_km(fire), ground.sure_km2)
     )

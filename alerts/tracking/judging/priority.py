@@ -51,9 +51,8 @@ class Rule(StrEnum):
 class Judgement(NamedTuple):
     priority: Priority
     rule: Rule
-    dangerous: bool = (
-        False  # it is high, its episode has not died down, and it calls for an answer of its own
-    )
+    # It is high, its episode has not died down, and it calls for an answer of its own.
+    dangerous: bool = False
 
 
 def judge(now: Situation) -> Judgement:
@@ -118,7 +117,7 @@ def _rule_met(now: Situation, bar_mw: float, low_bar_mw: float) -> Rule | None:
     # A fire that outlasts the day's burns is none of them, so the season cannot raise its bar far.
     if mw >= min(low_bar_mw, FLAMES_MW) and _burns_at_night(now):
         return Rule.AT_NIGHT
-    if not now.fire.watched and any(look.mw >= low_bar_mw for look in now.looks if _is_orbiters(look)):
+    if not now.fire.watched and any(look.mw >= low_bar_mw for look in now.looks if _is_by_orbiter(look)):
         return Rule.UNWATCHED
     return None
 
@@ -129,7 +128,7 @@ def _burns_at_night(now: Situation) -> bool:
     return now.setting is Setting.WILDLAND and any(in_small_hours(look.time, longitude) for look in now.looks)
 
 
-def _is_orbiters(look: Look) -> bool:
+def _is_by_orbiter(look: Look) -> bool:
     return not is_geostationary(look.sensor)
 
 
@@ -139,7 +138,7 @@ def _is_proven(now: Situation) -> bool:
     agreed = any(look.satellite != looks[0].satellite for look in looks)
     if is_barren and not agreed:
         return False  # a solar farm's glint, which has a direction, is far likelier there
-    if any(map(_is_orbiters, looks)):
+    if any(map(_is_by_orbiter, looks)):
         return True
     often_false, first = is_barren or now.fire.origin.days_with_doubts[0] > 0, 0
     for at, look in enumerate(looks):

@@ -35,7 +35,7 @@ def renew_claim(fire: Fire, seen: Sighting, settings: TrackingSettings) -> None:
     if fire.source is not Source.WILDFIRE:
         fire.claims_for_s, fire.smoulders = max(settings.forget_after, settings.static.forget_after), True
         return
-    time, history = seen.look.time, fire.persistence
+    time = seen.look.time
     if in_small_hours(time, seen.spot.longitude):
         across_km = math.sqrt(seen.look.pixels * min(seen.pixel_km**2, SURE_KM2))
         if fire.ground.radius_km <= _COMPACT_KM and fire.origin.is_quiet:
@@ -45,7 +45,7 @@ def renew_claim(fire: Fire, seen: Sighting, settings: TrackingSettings) -> None:
         claim_s = across_km * _CLAIM_PER_KM_S * (_WOOD_FACTOR if fire.origin.land_cover in WOODED else 1)
         fire.claims_until = max(fire.claims_until, time + claim_s)
     fire.claims_for_s = min(max(fire.claims_until - fire.last_seen, _LEAST_CLAIM_S), settings.forget_after)
-    fire.smoulders = fire.stands_alone and (history.overnight or may_be_flare(fire))
+    fire.smoulders = fire.stands_alone and (fire.persistence.overnight or may_be_flare(fire))
 
 
 def claims(touch: Touch, seen: Sighting) -> bool:
@@ -54,17 +54,19 @@ def claims(touch: Touch, seen: Sighting) -> bool:
     if fire.source is Source.VOLCANO or seen.look.time <= fire.claims_all_until:
         return True
     if fire.source is Source.STATIC:
-        return not _beside_site(fire, seen, seen.look.mw)
-    return touch.held or _embers(fire, seen, seen.look.mw)
+        return not _beside_site(fire, seen)
+    return touch.held or _embers(fire, seen)
 
 
-def _embers(fire: Fire, seen: Sighting, mw: float) -> bool:
+def _embers(fire: Fire, seen: Sighting) -> bool:
     """Or a works that is not yet known. By day, heat among scattered old fields is as likely a new burn."""
-    if fire.smoulders and _is_remote(fire):
-        return True
-    if not fire.smoulders or (seen.look.frp_mw is None and seen.look.pixels > _FEW_PIXELS):
+    if not fire.smoulders:
         return False
-    peak_mw = max(fire.history.peak_mw.values(), default=0.0)
+    if _is_remote(fire):
+        return True
+    if seen.look.frp_mw is None and seen.look.pixels > _FEW_PIXELS:
+        return False
+    mw, peak_mw = seen.look.mw, fire.history.highest_mw
     if _is_habit(fire):
         return mw <= max(EMBERS_MW, MARKED_FACTOR * peak_mw)
     by_night = in_small_hours(seen.look.time, seen.spot.longitude)
@@ -85,12 +87,13 @@ def _is_remote(fire: Fire) -> bool:
 def _is_habit(fire: Fire) -> bool:
     """Heat that has been in one place day after day, be it one flare or a field of them."""
     seen = fire.persistence
-    if not fire.smoulders or seen.days + seen.earlier_days < _HABIT_DAYS:
+    if seen.days + seen.earlier_days < _HABIT_DAYS:
         return False
     return may_be_flare(fire) or 2 * seen.lasting_mw > seen.total_mw
 
 
-def _beside_site(site: Fire, seen: Sighting, mw: float) -> bool:
+def _beside_site(site: Fire, seen: Sighting) -> bool:
     """A coarse pixel holds the land around a site too, and heat far above the site's own comes from there."""
     coarse = is_geostationary(seen.look.sensor) and seen.pixel_km > FINER * site.ground.pixel_km
+    mw = seen.look.mw
     return coarse and mw > 2 * (site.usual_mw or mw)

@@ -56,7 +56,7 @@ class Linker:
         found: dict[str, SeenFire] = {}
         for seen in sightings:
             fire = self._fire_of(seen)
-            earlier_peak_mw = max(fire.history.peak_mw.values(), default=0.0)
+            earlier_peak_mw = fire.history.highest_mw
             is_new_look = self._record(fire, seen)
             linked = found.setdefault(fire.id, SeenFire(fire, seen, is_new_look, earlier_peak_mw))
             linked.detached += seen.detached

@@ -46,14 +46,17 @@ class AlertWriter:
         elif told.sequence and not (told.paged or self.stale):
             reasons.insert(0, Reason.STILL_BURNING)
         answer = due(
-            self._news(fire, reasons), Heard(told.paged, told.missed, told.woke_at), self._log(fire, reasons)
+            self._news(fire, reasons),
+            Heard(told.paged, told.missed, told.woke_at),
+            self._log_as_reader(fire, reasons),
         )
         # A stale alert is logged all the same, but what was missed before waits for fresh data.
         if answer.kind and (reasons or not self.stale):
             if told.missed and not reasons:
                 given = {told.missed: "an earlier update was too old to page anybody"}
             why = alert_why(now, told, answer.reasons, given)
-            told.paged, told.missed, told.woke_at = answer.heard[:3]
+            heard = answer.heard
+            told.paged, told.missed, told.woke_at = heard.knows, heard.missed, heard.woke_at
             self._write_news(now, answer.kind, answer.reasons, why, reported_at, wake=answer.wake)
             return True
         if waiting:
@@ -127,7 +130,7 @@ class AlertWriter:
             fire.last_seen,
         )
 
-    def _log(self, fire: Fire, reasons: Sequence[Reason]) -> Reader:
+    def _log_as_reader(self, fire: Fire, reasons: Sequence[Reason]) -> Reader:
         """The log takes everything. But old data pages nobody, so its news is given again with fresh data."""
         again = (each for each in reasons if fire.told.paged and each is not Reason.MERGED)
         return Reader(Barrier(next(again, None)) if self.stale else None)
@@ -137,11 +140,8 @@ class AlertWriter:
     ) -> None:
         """The alert has the latest look's figures, whichever look brought the news."""
         fire, told = now.fire, now.fire.told
-        look, point, spot = (
-            replace(now.latest, time=max(now.latest.time, reported_at)),
-            fire.spot,
-            fire.spot_fire,
-        )
+        look = replace(now.latest, time=max(now.latest.time, reported_at))
+        point, spot = fire.spot, fire.spot_fire
         details: dict[str, Any] = {"wake": wake}
         if told.untold_mergers:
             details |= {"merged_ids": [*told.untold_mergers], "merged_names": [*told.untold_mergers.values()]}
@@ -165,11 +165,8 @@ def note_told(fire: Fire, day_peak: Look, reasons: Sequence[str], *, stale: bool
     """Later news is measured from this. A spot fire or a report puts off no update of the whole fire."""
     told = fire.told
     if reasons[0] not in (Reason.SPOT_FIRE, Reason.INCIDENT_MATCHED):
-        told.at, told.area_km2, told.peak_mw = (
-            fire.last_seen,
-            fire.ground.area_km2,
-            {day_peak.sensor: day_peak.mw},
-        )
+        told.at, told.area_km2 = fire.last_seen, fire.ground.area_km2
+        told.peak_mw = {day_peak.sensor: day_peak.mw}
     if reasons[0] != Reason.INCIDENT_MATCHED:
         told.satellites = len(fire.history.satellites)
     told.source, told.priority, told.episode = fire.source.value, fire.priority, fire.episode.number
